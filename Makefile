@@ -1,0 +1,55 @@
+# Plain `make` lists the targets.
+PHP ?= php
+PHP_CONFIG ?= php-config
+export PHP PHP_CONFIG
+EXTENSION := target/grant.so
+FUZZ_SECONDS ?= 600
+
+.PHONY: help build demo test lint install uninstall package bench fuzz memcheck clean
+
+help: ## Show this list
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: ## Build the extension, as target/grant.so
+	@scripts/need build
+	@scripts/build
+
+demo: build ## Run the blog example on SQLite, or on MySQL with DSN=... DB_USER=... DB_PASS=...
+	@scripts/need demo
+	@scripts/php examples/blog/demo.php
+
+test: build ## Run the Rust tests, then the PHP tests on a throw-away MariaDB (ARGS=... goes to PHPUnit)
+	@scripts/need test
+	cargo test --locked
+	scripts/with-mariadb scripts/php "$$(command -v phpunit)" -c php-tests/phpunit.xml $(ARGS)
+
+lint: ## Run rustfmt, clippy, PHP_CodeSniffer and the PHP type checker
+	@scripts/need build lint
+	cargo fmt --check
+	cargo clippy --locked --all-targets --features php -- -D warnings
+	phpcs -q --standard=scripts/phpcs.xml
+	scripts/typecheck
+
+install: ## Put the extension into PHP's folder and enable it
+	@test -f $(EXTENSION) -a -n "$$SUDO_USER" || $(MAKE) --no-print-directory build
+	@scripts/install
+
+uninstall: ## Undo make install
+	@scripts/install --undo
+
+package: build ## Build a .deb and a plain archive in target/package
+	@scripts/package
+
+bench: build ## Compare Grant with hand-written PHP, Symfony and Laravel
+	@scripts/need test
+	scripts/with-mariadb bench/run
+
+fuzz: ## Feed the parsers generated and mutated text for FUZZ_SECONDS
+	GRANT_FUZZ_SECONDS=$(FUZZ_SECONDS) cargo test --locked --profile fuzz --test fuzz -- --nocapture
+
+memcheck: build ## Run the PHP tests under valgrind
+	@scripts/need test memcheck
+	scripts/with-mariadb scripts/memcheck $(ARGS)
+
+clean: ## Remove everything that was built
+	cargo clean

@@ -1,0 +1,221 @@
+//! The decision: policies in order, bans, and several roles.
+
+use super::{
+    Outcome, Permission, Rules, Session,
+    roles::Held,
+    session::{Subject, unguardable},
+};
+use crate::{
+    Result,
+    name::Hashed,
+    schema::{Limit, Policy, Schema},
+    value::Value,
+};
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+/// The policies that grant, at most one for each role. Empty means denied.
+pub(super) type Grants<'r> = SmallVec<[&'r Policy; 4]>;
+
+pub(super) enum Verdict<'r> {
+    Granted(&'r Policy),
+    Banned,
+    Denied,
+}
+
+/// The user's roles for one action and resource.
+pub(super) struct Standing<'r> {
+    /// The roles that may grant.
+    pub granting: &'r [Rc<Rules>],
+    /// The user's other roles that may ban.
+    pub banning: Held,
+}
+
+impl<V: Value> Session<'_, V> {
+    #[inline(always)]
+    fn try_policy(&self, policy: &Policy, on: &Subject<'_, V>) -> Result<Outcome> {
+        let is_ban = policy.is_ban();
+        // A ban is lifted only by `records` that is false, and a grant given only by one that is true.
+        Ok(match (self.holds(&policy.records, !is_ban, on, None)?, &policy.limit) {
+            (true, Limit::Unlimited) => Outcome::Granted,
+            (false, Limit::Ban) => Outcome::Banned,
+            (true, Limit::Amount(..)) => self.try_limit(policy, on)?,
+            _ => Outcome::NotMatched,
+        })
+    }
+
+    #[inline(never)]
+    fn try_limit(&self, policy: &Policy, on: &Subject<'_, V>) -> Result<Outcome> {
+        let Limit::Amount(amount, rule) = &policy.limit else { return Ok(Outcome::NotMatched) };
+        if !rule.has_sql && self.guard().is_some() {
+            return Err(unguardable(policy));
+        }
+        Ok(if self.holds(rule, true, on, Some(*amount))? { Outcome::Granted } else { Outcome::LimitReached })
+    }
+
+    #[inline(always)]
+    pub(super) fn verdict<'r>(&self, rules: &'r Rules, on: &Subject<'_, V>) -> Result<Verdict<'r>> {
+        for policy in &rules.policies {
+            let outcome = self.try_policy(policy, on)?;
+            if let Some(trace) = self.trace {
+                trace.tried(&rules.role, policy, outcome);
+            }
+            match outcome {
+                Outcome::Granted => return Ok(Verdict::Granted(policy)),
+                Outcome::Banned => return Ok(Verdict::Banned),
+                _ => {}
+            }
+        }
+        Ok(Verdict::Denied)
+    }
+
+    #[inline(always)]
+    pub(super) fn meets_require(&self, rules: &Rules, on: &Subject<'_, V>) -> Result<bool> {
+        Ok(rules.require.is_empty() || self.check_require(rules, on)?)
+    }
+
+    #[inline(never)]
+    fn check_require(&self, rules: &Rules, on: &Subject<'_, V>) -> Result<bool> {
+        for condition in &rules.require {
+            let holds = self.holds(condition, true, on, None)?;
+            if let Some(trace) = self.trace {
+                trace.required(condition, holds, on.changes.is_some());
+            }
+            if !holds {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The policy that grants, for a user with just this role.
+    #[inline(always)]
+    pub fn sole_grant<'r>(&self, rules: &'r Rules, record: &V) -> Result<Option<&'r Policy>> {
+        let on = &Subject::of(record);
+        if rules.policies.is_empty() || !self.meets_require(rules, on)? {
+            return Ok(None);
+        }
+        Ok(if let Verdict::Granted(policy) = self.verdict(rules, on)? { Some(policy) } else { None })
+    }
+
+    /// Adds the policies that grant to `grants`, unless a role bans. With `one_is_enough`, roles that cannot ban
+    /// are skipped once another has granted.
+    pub(super) fn decide<'r>(&self, standing: &Standing<'r>, record: &V, one_is_enough: bool) -> Result<Grants<'r>> {
+        let (on, mut grants) = (&Subject::of(record), Grants::new());
+        let Some(any) = standing.granting.iter().find(|rules| !rules.policies.is_empty()) else { return Ok(grants) };
+        if !self.meets_require(any, on)? {
+            return Ok(grants);
+        }
+        for rules in standing.granting {
+            if one_is_enough && !rules.has_ban && !grants.is_empty() {
+                continue;
+            }
+            match self.verdict(rules, on)? {
+                Verdict::Granted(policy) => grants.push(policy),
+                Verdict::Banned => return Ok(Grants::new()),
+                Verdict::Denied => {}
+            }
+        }
+        for rules in standing.banning.iter().filter(|_| !grants.is_empty()) {
+            if let Verdict::Banned = self.verdict(rules, on)? {
+                return Ok(Grants::new());
+            }
+        }
+        Ok(grants)
+    }
+
+    /// `None` if the permission is not granted, or is for a role that the user does not hold.
+    pub(super) fn standing<'p>(&self, permission: &'p Permission) -> Result<Option<Standing<'p>>> {
+        let (action, resource) = match permission.rules.first() {
+            Some(rules) => (rules.action(), rules.resource()),
+            None => (Hashed::new(&permission.action), Hashed::new(&permission.resource)),
+        };
+        let mut held = self.held(&permission.schema, action, resource)?;
+        let is_among = |rules: &Rules, sorted: &[Rc<Rules>]| {
+            sorted
+                .binary_search_by(|other| other.rank.cmp(&rules.rank).then_with(|| other.role.cmp(&rules.role)))
+                .is_ok()
+        };
+        let lacking = permission.rules.iter().find(|rules| !is_among(rules, &held));
+        if let Some(trace) = self.trace {
+            trace.asked(permission, lacking.map(|rules| &*rules.role));
+        }
+        held.retain(|rules| rules.has_ban && !is_among(rules, &permission.rules));
+        Ok((permission.granted && lacking.is_none()).then_some(Standing { granting: &permission.rules, banning: held }))
+    }
+
+    /// The decision for the user's own roles.
+    pub fn can(&self, schema: &Rc<Schema>, action: Hashed<'_>, resource: Hashed<'_>, record: &V) -> Result<bool> {
+        let held = self.held(schema, action, resource)?;
+        if let Some(trace) = self.trace {
+            trace.held(schema, &held, action.bytes, resource.bytes);
+        }
+        let standing = Standing { granting: &held, banning: Held::new() };
+        let allowed = !self.decide(&standing, record, self.trace.is_none())?.is_empty();
+        self.conclude(allowed)?;
+        Ok(allowed)
+    }
+
+    /// Whether one policy from outside the schema grants.
+    pub fn check_policy(&self, policy: &Rc<Policy>, record: &V) -> Result<bool> {
+        let outcome = self.try_policy(policy, &Subject::of(record))?;
+        if let Some(trace) = self.trace {
+            trace.tried(b"", policy, outcome);
+        }
+        self.conclude(outcome == Outcome::Granted)?;
+        Ok(outcome == Outcome::Granted)
+    }
+
+    /// The allowed fields, or `None`.
+    pub fn access(&self, permission: &Permission, record: &V) -> Result<Option<V>> {
+        let visible = match self.standing(permission)? {
+            Some(standing) => self.visible(permission, &standing, record)?,
+            None => None,
+        };
+        self.conclude(visible.is_some())?;
+        Ok(visible)
+    }
+
+    /// `access` for a user known to hold exactly the permission's one role, `rules`.
+    #[inline(always)]
+    pub fn access_alone(&self, permission: &Permission, rules: &Rules, record: &V) -> Result<Option<V>> {
+        match self.sole_grant(rules, record)? {
+            Some(policy) => self.project(permission, &[policy], record).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn visible(&self, permission: &Permission, standing: &Standing<'_>, record: &V) -> Result<Option<V>> {
+        if let ([rules], true) = (standing.granting, standing.banning.is_empty()) {
+            return self.access_alone(permission, rules, record);
+        }
+        let grants = self.decide(standing, record, false)?;
+        if grants.is_empty() { Ok(None) } else { self.project(permission, &grants, record).map(Some) }
+    }
+
+    /// The fields of the permission's first policies, without their `records` or limits.
+    pub fn filter(&self, permission: &Permission, record: &V) -> Result<Option<V>> {
+        let mut visible = None;
+        if let (Some(standing), Some(any)) = (self.standing(permission)?, permission.rules.first()) {
+            let ban = standing.banning.iter().find_map(|rules| Some((rules, rules.total_ban.as_ref()?)));
+            if ban.is_none() && self.meets_require(any, &Subject::of(record))? {
+                visible = Some(self.project(permission, &permission.candidates().collect::<Grants>(), record)?);
+            }
+            if let Some(trace) = self.trace {
+                ban.into_iter().for_each(|(rules, ban)| trace.tried(&rules.role, ban, Outcome::Banned));
+                for rules in permission.rules.iter().filter(|_| visible.is_some()) {
+                    rules.candidate.iter().for_each(|policy| trace.tried(&rules.role, policy, Outcome::Granted));
+                }
+            }
+        }
+        self.conclude(visible.is_some())?;
+        Ok(visible)
+    }
+
+    /// Hands a finished decision to the listener.
+    #[inline(always)]
+    pub(super) fn conclude(&self, allowed: bool) -> Result<()> {
+        self.trace.map_or(Ok(()), |trace| trace.conclude(allowed))
+    }
+}

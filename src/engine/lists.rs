@@ -1,0 +1,134 @@
+//! Many records in one call, with their statements batched.
+//!
+//! A record that needs an answer from the database is set aside. When enough are waiting, their statements run
+//! together and those records are decided again, until none needs more.
+
+use super::{Permission, Session, decide::Standing};
+use crate::{
+    Failure, Result,
+    sql::batch::Batch,
+    value::{Kind, Value},
+};
+
+/// How many records wait before their statements run.
+const MAX_WAITING: usize = 1000;
+/// A getter that answers differently each time would ask for ever. Past this many rounds, statements run singly.
+const MAX_ROUNDS: usize = 200;
+
+enum State<V> {
+    Waiting(V),
+    Done(Option<V>),
+}
+
+/// The survivors: a list for as long as the keys run 0, 1, 2, and under their own keys once they do not.
+struct Output<V: Value> {
+    result: V::Builder,
+    /// While it is a list, the key of each survivor.
+    places: Option<Vec<V>>,
+    seen: i64,
+    /// Records in order, from the first that waits.
+    queue: Vec<(V, State<V>)>,
+    waiting: usize,
+}
+
+impl<V: Value> Output<V> {
+    fn add(&mut self, key: V, visible: Option<V>) -> Result<()> {
+        if let Some(places) = self.places.take_if(|_| key.integer() != Some(self.seen)) {
+            let so_far = V::array(std::mem::replace(&mut self.result, V::builder(places.len())));
+            places
+                .into_iter()
+                .zip(so_far.entries())
+                .try_for_each(|(key, (_, value))| V::set(&mut self.result, key, value))?;
+        }
+        self.seen += 1;
+        match (visible, &mut self.places) {
+            (None, _) => {}
+            (Some(visible), None) => V::set(&mut self.result, key, visible)?,
+            (Some(visible), Some(places)) => {
+                places.push(key);
+                V::push(&mut self.result, visible);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<V: Value> Session<'_, V> {
+    /// `access` for each record, with the denied ones left out.
+    pub fn access_all(&self, permission: &Permission, records: &V) -> Result<V> {
+        let standing = self.standing(permission)?;
+        let Some(standing) = standing else {
+            self.conclude(false)?;
+            return Ok(V::array(V::builder(0)));
+        };
+        self.extras().batch.replace(Some(Batch::default()));
+        let is_array = records.kind() == Kind::Array;
+        let result = V::builder(if is_array { records.count() } else { 0 });
+        let mut output = Output { result, places: Some(Vec::new()), seen: 0, queue: Vec::new(), waiting: 0 };
+        let mut each = |key: V, record: V| {
+            match self.attempt(permission, &standing, record)? {
+                State::Done(visible) if output.queue.is_empty() => {
+                    self.forget_records();
+                    output.add(key, visible)?;
+                }
+                state => {
+                    output.waiting += usize::from(matches!(state, State::Waiting(_)));
+                    output.queue.push((key, state));
+                    if output.waiting == MAX_WAITING {
+                        self.settle(permission, &standing, &mut output)?;
+                    }
+                }
+            }
+            Ok(true)
+        };
+        if is_array {
+            records.entries().try_for_each(|(key, record)| each(key, record).map(drop))?;
+        } else {
+            records.iterate(&mut each)?;
+        }
+        self.settle(permission, &standing, &mut output)?;
+        Ok(V::array(output.result))
+    }
+
+    #[inline(always)]
+    fn attempt(&self, permission: &Permission, standing: &Standing<'_>, record: V) -> Result<State<V>> {
+        if !matches!(record.kind(), Kind::Array | Kind::Object) {
+            let given = record.type_name();
+            return Err(Failure::input(format!(
+                "accessAll() takes arrays and objects, but one of the records is {given}"
+            )));
+        }
+        match self.visible(permission, standing, &record) {
+            Ok(visible) => self.conclude(visible.is_some()).map(|()| State::Done(visible)),
+            Err(failure) if matches!(*failure, Failure::Deferred) => {
+                self.trace.inspect(|trace| trace.restart());
+                Ok(State::Waiting(record))
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
+    #[inline(never)]
+    fn settle(&self, permission: &Permission, standing: &Standing<'_>, output: &mut Output<V>) -> Result<()> {
+        let mut rounds = 0;
+        while output.waiting > 0 {
+            rounds += 1;
+            // It is taken out because the database's driver may run the application's code.
+            let mut batch = self.extras().batch.take().unwrap_or_default();
+            batch.run_waiting(self.database)?;
+            self.extras().batch.replace((rounds < MAX_ROUNDS).then_some(batch));
+            output.waiting = 0;
+            for (_, state) in &mut output.queue {
+                if let State::Waiting(record) = state {
+                    *state = self.attempt(permission, standing, record.clone())?;
+                    output.waiting += usize::from(matches!(state, State::Waiting(_)));
+                }
+            }
+        }
+        self.forget_records();
+        for (key, state) in std::mem::take(&mut output.queue) {
+            output.add(key, if let State::Done(visible) = state { visible } else { None })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,22 @@
+//! Deciding: the rule index, conditions on real values, fields, lists, writes and explanations.
+
+mod changes;
+mod decide;
+mod evaluate;
+mod explain;
+mod index;
+mod lists;
+mod nested;
+mod permission;
+mod project;
+mod roles;
+mod select;
+mod session;
+mod trace;
+
+pub use explain::{Explanation, Step};
+pub use index::{Index, Rules};
+pub use permission::Permission;
+pub use roles::role_names;
+pub use session::{Guard, Session};
+pub use trace::{Listener, Outcome, Trace};

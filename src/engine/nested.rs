@@ -1,0 +1,247 @@
+//! Sub-objects: `author^User`.
+
+use super::{
+    Permission, Session,
+    decide::{Grants, Standing},
+    roles::Held,
+};
+use crate::{
+    Failure, Result,
+    name::Hashed,
+    schema::Special,
+    value::{Kind, Value},
+};
+use foldhash::HashMap;
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+const MAX_DEPTH: usize = 64;
+/// Past this many sub-objects in one record, results are shared between the places that share an input.
+const SHARE_AFTER: usize = 1000;
+/// Objects that lead back to each other cannot share results, and can be reached by very many paths.
+const MAX_REPEATS: usize = 100_000;
+
+/// The state of one top-level record's walk.
+pub(super) struct Walk<'p, V> {
+    permission: &'p Permission,
+    /// The objects that the walk is inside.
+    ancestors: SmallVec<[usize; 8]>,
+    depth: usize,
+    /// The greatest depth reached, for the height of a shared result.
+    deepest: usize,
+    visits: usize,
+    repeats: usize,
+    /// How often an object was left out for being inside itself.
+    cuts: usize,
+    seen: Option<HashMap<(usize, SmallVec<[usize; 2]>), Seen<V>>>,
+}
+
+struct Seen<V> {
+    /// What the key's addresses belong to.
+    _kept_alive: (V, Option<V>, Vec<Held>),
+    result: Shared<V>,
+    height: usize,
+}
+
+enum Shared<V> {
+    Done(Option<V>),
+    Waiting,
+    /// The result depended on the path that led to it.
+    Unsharable,
+}
+
+impl<'p, V: Value> Walk<'p, V> {
+    #[inline]
+    pub fn new(permission: &'p Permission, record: &V) -> Self {
+        let mut ancestors = SmallVec::new();
+        if let Some(identity) = object_identity(record) {
+            ancestors.push(identity);
+        }
+        Self { permission, ancestors, depth: 0, deepest: 0, visits: 0, repeats: 0, cuts: 0, seen: None }
+    }
+
+    fn reach(&mut self, depth: usize) -> Result<()> {
+        self.deepest = self.deepest.max(depth);
+        (depth <= MAX_DEPTH)
+            .then_some(())
+            .ok_or_else(|| Failure::input("sub-objects are nested deeper than the limit of 64"))
+    }
+
+    fn is_inside(&mut self, value: &V) -> bool {
+        let is_inside = object_identity(value).is_some_and(|identity| self.ancestors.contains(&identity));
+        self.cuts += usize::from(is_inside);
+        is_inside
+    }
+}
+
+fn object_identity<V: Value>(value: &V) -> Option<usize> {
+    value.identity().filter(|_| value.kind() == Kind::Object)
+}
+
+impl<V: Value> Session<'_, V> {
+    /// A `^` field's value. `real` is what stands behind it, if `shown` came from its holder's own serialization.
+    pub(super) fn nested(
+        &self,
+        through: &[&Special],
+        shown: V,
+        real: Option<V>,
+        walk: &mut Walk<'_, V>,
+    ) -> Result<Option<V>> {
+        if !shown.is_container() {
+            return Ok(Some(shown).filter(|value| value.kind() == Kind::Null));
+        }
+        let real = real.filter(|real| real.is_container() && real.identity() != shown.identity());
+        let items = self.contents(&shown, true)?.filter(|contents| contents.only_integer_keys).map(|found| found.items);
+        let real_items = match &real {
+            Some(real) => {
+                self.contents(real, true)?.filter(|contents| contents.only_integer_keys).map(|found| found.items)
+            }
+            None => None,
+        };
+        let action =
+            walk.permission.rules.first().map_or_else(|| Hashed::new(&walk.permission.action), |rules| rules.action());
+        let resources = through.iter().filter_map(|entry| entry.resource.as_ref());
+        let held = resources.map(|resource| self.held(&walk.permission.schema, action, resource.hashed()));
+        let held = held.collect::<Result<SmallVec<[Held; 1]>>>()?;
+        // An object that shows nothing serializes to an empty array, which is not a list.
+        let Some(items) = items.filter(|items| items.count() > 0 || real.is_none() || real_items.is_some()) else {
+            return match real.filter(|_| real_items.is_none()) {
+                Some(real) => self.sub_object(&held, &real, Some(&shown), walk),
+                None => self.sub_object(&held, &shown, None, walk),
+            };
+        };
+        if walk.is_inside(&shown) {
+            return Ok(None);
+        }
+        let mut real_items =
+            real_items.map(|real_items| pair(&items, &real_items)).transpose()?.unwrap_or_default().into_iter();
+        let (mut list, mut waiting) = (V::builder(items.count()), None);
+        for (_, item) in items.entries() {
+            let visible = match real_items.next().flatten() {
+                _ if !item.is_container() => Ok(None),
+                Some(real) => self.sub_object(&held, &real, Some(&item), walk),
+                None => self.sub_object(&held, &item, None, walk),
+            };
+            match visible {
+                Ok(visible) => visible.into_iter().for_each(|visible| V::push(&mut list, visible)),
+                Err(failure) if matches!(*failure, Failure::Deferred) => waiting = Some(failure),
+                Err(failure) => return Err(failure),
+            }
+        }
+        waiting.map_or_else(|| Ok(Some(V::array(list))), Err)
+    }
+
+    /// One record, decided as each resource in `held`. With `shown`, its fields come from there.
+    fn sub_object(&self, held: &[Held], record: &V, shown: Option<&V>, walk: &mut Walk<'_, V>) -> Result<Option<V>> {
+        if walk.is_inside(record) {
+            return Ok(None);
+        }
+        walk.reach(walk.depth + 1)?;
+        walk.visits += 1;
+        let Some(identity) = record.identity().filter(|_| walk.visits > SHARE_AFTER) else {
+            return self.descend(held, record, shown, walk);
+        };
+        let rules = held.iter().flatten().map(|rules| Rc::as_ptr(rules).addr());
+        let key = (identity, rules.chain(shown.and_then(V::identity)).collect());
+        match walk.seen.get_or_insert_default().get(&key) {
+            Some(Seen { result: Shared::Done(result), height, .. }) => {
+                let (result, depth) = (result.clone(), walk.depth + height);
+                return walk.reach(depth).map(|()| result);
+            }
+            Some(Seen { result: Shared::Waiting, .. }) => return Err(Box::new(Failure::Deferred)),
+            Some(_) if walk.repeats == MAX_REPEATS => {
+                return Err(Failure::input(
+                    "sub-objects that lead back to each other were met again past the limit of 100,000 times",
+                ));
+            }
+            Some(_) => walk.repeats += 1,
+            None => {}
+        }
+        let (cuts, deepest) = (walk.cuts, std::mem::replace(&mut walk.deepest, walk.depth + 1));
+        let visible = self.descend(held, record, shown, walk);
+        let result = match &visible {
+            Ok(visible) if cuts == walk.cuts => Shared::Done(visible.clone()),
+            Ok(_) => Shared::Unsharable,
+            Err(_) => Shared::Waiting,
+        };
+        let height = walk.deepest - walk.depth;
+        walk.deepest = walk.deepest.max(deepest);
+        let _kept_alive = (record.clone(), shown.cloned(), held.to_vec());
+        walk.seen.get_or_insert_default().insert(key, Seen { _kept_alive, result, height });
+        visible
+    }
+
+    fn descend(&self, held: &[Held], record: &V, shown: Option<&V>, walk: &mut Walk<'_, V>) -> Result<Option<V>> {
+        let _unheard = self.trace.map(super::Trace::pause);
+        let mut grants = Grants::new();
+        for roles in held {
+            grants.append(&mut self.decide(&Standing { granting: roles, banning: Held::new() }, record, false)?);
+        }
+        if grants.is_empty() {
+            return Ok(None);
+        }
+        let shown = shown_of(record, shown)?;
+        let ancestors = walk.ancestors.len();
+        walk.ancestors.extend(object_identity(record));
+        walk.depth += 1;
+        let visible = self.fields(&grants, record, shown, walk);
+        walk.depth -= 1;
+        walk.ancestors.truncate(ancestors);
+        visible.map(Some)
+    }
+}
+
+/// An array of all that a value shows.
+fn everything<V: Value>(value: &V) -> Result<V> {
+    match value.serialized()? {
+        Some(shown) => Ok(shown),
+        None if value.kind() == Kind::Array => Ok(value.clone()),
+        None => value.properties(&mut |_| true),
+    }
+}
+
+/// What both the record and its holder show of it; `None` if neither chooses.
+fn shown_of<V: Value>(record: &V, by_holder: Option<&V>) -> Result<Option<V>> {
+    let (own, by_holder) = match (record.serialized()?, by_holder) {
+        (own, None) => return Ok(own),
+        (None, Some(by_holder)) => return everything(by_holder).map(Some),
+        (Some(own), Some(by_holder)) => (own, everything(by_holder)?),
+    };
+    let mut both = V::builder(by_holder.count());
+    for (key, value) in by_holder.entries().filter(|(key, _)| own.at(key).is_some()) {
+        V::insert(&mut both, key, value);
+    }
+    Ok(Some(V::array(both)))
+}
+
+/// For each shown item, the real one that it was made from. The holder may have sorted or thinned its list, and
+/// deciding on one item while showing another would be a wrong grant. So an item is paired by its place, or else by
+/// its `id`, and only if their plain values agree.
+fn pair<V: Value>(shown: &V, real: &V) -> Result<Vec<Option<V>>> {
+    let real = real.entries().filter(|(_, item)| item.is_container()).map(|(_, item)| Ok((everything(&item)?, item)));
+    let real = real.collect::<Result<Vec<_>>>()?;
+    let id = crate::name::Name::new("id");
+    let id_of = |fields: &V| fields.peek(&id).map(|id| format!("{id:?}"));
+    let by_id: HashMap<String, usize> =
+        real.iter().zip(0..).filter_map(|((fields, _), at)| Some((id_of(fields)?, at))).collect();
+    let paired = shown.entries().enumerate().map(|(place, (_, item))| {
+        if !item.is_container() || item.serialized()?.is_some() {
+            return Ok(None);
+        }
+        let fields = everything(&item)?;
+        let places =
+            [(shown.count() == real.len()).then_some(place), id_of(&fields).and_then(|id| by_id.get(&id).copied())];
+        let found = places.into_iter().filter_map(|place| real.get(place?)).find(|(own, _)| agree(&fields, own));
+        Ok(found.map(|(_, real)| real.clone()).filter(|real| real.identity() != item.identity()))
+    });
+    paired.collect()
+}
+
+/// Whether two arrays share a plain value, and differ in none.
+fn agree<V: Value>(a: &V, b: &V) -> bool {
+    let is_plain = |value: &V| value.kind() == Kind::Scalar;
+    let shared =
+        a.entries().filter_map(|(key, value)| Some((value, b.at(&key)?))).filter(|(a, b)| is_plain(a) && is_plain(b));
+    let mut alike = shared.map(|(a, b)| a.scalar().ok() == b.scalar().ok()).peekable();
+    alike.peek().is_some() && alike.all(|same| same)
+}

@@ -1,0 +1,149 @@
+//! The decision as a WHERE clause: the same policies and order, with columns in place of the record.
+
+use super::{Permission, Rules, Session, session::Subject};
+use crate::{
+    Result,
+    condition::{Check, Condition, Op, Operand, Reference, Root, Test, formula::Formula},
+    schema::Limit,
+    sql::{
+        Query,
+        filter::{Catalog, Clause, Table, Target, Term, inexact, render},
+    },
+    value::{Scalar, Value},
+};
+
+/// Each change between grants and bans nests the clause deeper.
+const MAX_ALTERNATIONS: usize = 64;
+
+fn on_resource(operand: &Operand) -> Option<&Reference> {
+    if let Operand::Reference(reference @ Reference { root: Root::Resource, .. }) = operand {
+        Some(reference)
+    } else {
+        None
+    }
+}
+
+fn reads_record(test: &Test) -> bool {
+    match &test.check {
+        Check::Compare(left, _, right) => on_resource(left).or(on_resource(right)).is_some(),
+        Check::In(item, list) => on_resource(item).is_some() || list.root == Root::Resource,
+        Check::Null(reference, _) | Check::Count(reference) => reference.root == Root::Resource,
+        Check::Sql(statement) => statement.slots.iter().any(|slot| slot.on_resource().is_some()),
+        Check::Unknown => false,
+    }
+}
+
+/// A test on the record, waiting to be written as SQL.
+#[derive(Clone, Copy)]
+struct Open<'r> {
+    test: &'r Test,
+    want: bool,
+    amount: Option<i64>,
+}
+
+impl<V: Value> Session<'_, V> {
+    pub fn where_clause(&self, permission: &Permission, target: &Target, catalog: &Catalog) -> Result<Query> {
+        let table = Table::new(target, self.database, catalog, V::ZONE)?;
+        let (Some(standing), Some(any)) = (self.standing(permission)?, permission.rules.first()) else {
+            return Ok(render(Formula::Fixed(false)));
+        };
+        let required = Formula::join(true, any.require.iter().map(|condition| self.open(condition, true, None)))?;
+        let mut parts = vec![required];
+        let (mut granted, mut not_banned) = (Vec::new(), Vec::new());
+        let roles =
+            standing.granting.iter().map(|rules| (rules, true)).chain(standing.banning.iter().map(|r| (r, false)));
+        for (rules, may_grant) in roles.filter(|_| parts.iter().all(|required| !required.is(false))) {
+            let steps = self.steps(rules)?;
+            granted.extend(may_grant.then(|| chain(&steps, false)).transpose()?);
+            not_banned.extend(
+                (rules.has_ban && (standing.granting.len() > 1 || !may_grant))
+                    .then(|| chain(&steps, true))
+                    .transpose()?,
+            );
+        }
+        parts.push(Formula::any(granted));
+        parts.append(&mut not_banned);
+        // Only now is SQL written, so a test that the user's own values have made idle needs no column.
+        Ok(render(Formula::all(parts).resolve(&mut |open| self.translate(open, &table))?))
+    }
+
+    /// For each policy that can be reached: whether it is a ban, and the rows it grants or leaves unbanned.
+    fn steps<'r>(&self, rules: &'r Rules) -> Result<Vec<(bool, Formula<Open<'r>>)>> {
+        let mut steps = Vec::new();
+        for policy in &rules.policies {
+            let mut rows = self.open(&policy.records, !policy.is_ban(), None)?;
+            if let (Limit::Amount(amount, rule), false) = (&policy.limit, rows.is(false)) {
+                rows = Formula::all([rows, self.open(rule, true, Some(*amount))?]);
+            }
+            let (is_idle, is_last) = (rows.is(policy.is_ban()), rows.is(!policy.is_ban()));
+            steps.extend((!is_idle).then_some((policy.is_ban(), rows)));
+            if is_last {
+                break;
+            }
+        }
+        Ok(steps)
+    }
+
+    /// Settles all that does not depend on the record: comparisons first, then the statements still needed.
+    fn open<'r>(&self, condition: &'r Condition, want: bool, amount: Option<i64>) -> Result<Formula<Open<'r>>> {
+        let settle = |open: Open<'r>, statements: bool| {
+            if reads_record(open.test) || (!statements && matches!(open.test.check, Check::Sql(_))) {
+                return Ok(Formula::Leaf(open));
+            }
+            Ok(Formula::Fixed(self.slow_truth(open.test, &Subject::of(self.user), amount)? == Some(open.want)))
+        };
+        let rest = condition.root.reduce(want, &mut |test, want| settle(Open { test, want, amount }, false))?;
+        rest.resolve(&mut |open| settle(open, true))
+    }
+
+    fn translate(&self, Open { test, want, amount }: Open<'_>, table: &Table<'_>) -> Result<Clause> {
+        // Nothing that is read through it is the record.
+        let no_record = &Subject::of(self.user);
+        let asked = |op: Op| if want { op } else { op.negated() };
+        match &test.check {
+            Check::Compare(left, op, right) => match (on_resource(left), on_resource(right)) {
+                (Some(a), Some(b)) => table.compare(&table.column(a)?, asked(*op), &Term::Column(table.column(b)?)),
+                (Some(field), None) | (None, Some(field)) => {
+                    let (op, other) = if on_resource(left).is_some() { (*op, right) } else { (op.mirrored(), left) };
+                    let (column, other) = (table.column(field)?, self.resolve(other, no_record)?);
+                    table.compare(&column, asked(op), &Term::Value(other.scalar()?))
+                }
+                (None, None) => Ok(Formula::Fixed(false)),
+            },
+            Check::Null(field, is_null) => table.null(field, *is_null == want),
+            Check::Count(field) => table.compare(
+                &table.column(field)?,
+                asked(Op::Lt),
+                &Term::Value(amount.map_or(Scalar::Null, Scalar::Int)),
+            ),
+            Check::In(item, list) => match on_resource(item).filter(|_| list.root != Root::Resource) {
+                None => Err(inexact(format!(
+                    "`{list}` is a list, which no column is; test it with a SELECT, or use accessAll()"
+                ))),
+                Some(field) => {
+                    let column = table.column(field)?;
+                    let Some(items) = self.read_list(list, no_record)? else { return Ok(Formula::Fixed(false)) };
+                    let items = items.entries().map(|(_, item)| item.simplified()).collect::<Result<Vec<_>>>()?;
+                    table.equals(&column, asked(Op::Eq), &items.iter().map(V::scalar).collect::<Result<Vec<_>>>()?)
+                }
+            },
+            Check::Sql(statement) => match self.bind(statement, no_record, |slot| slot.on_resource().is_none())? {
+                Some(bindings) => table.subquery(statement, &bindings, want, amount),
+                None => Ok(Formula::Fixed(false)),
+            },
+            Check::Unknown => Ok(Formula::Fixed(false)),
+        }
+    }
+}
+
+/// The rows that a role grants; with `otherwise`, also those that no policy decides, which leaves the unbanned.
+fn chain<'r>(steps: &[(bool, Formula<Open<'r>>)], otherwise: bool) -> Result<Formula<Open<'r>>> {
+    let runs: Vec<_> = steps.chunk_by(|a, b| a.0 == b.0).collect();
+    if runs.len() > MAX_ALTERNATIONS {
+        return Err(inexact("a role alternates between grants and bans past the limit of 64 times; use accessAll()"));
+    }
+    Ok(runs.into_iter().rev().fold(Formula::Fixed(otherwise), |later, run| {
+        let parts = run.iter().map(|(_, rows)| rows.clone()).chain([later]);
+        if run.iter().any(|(is_ban, _)| *is_ban) { Formula::all(parts) } else { Formula::any(parts) }
+    }))
+}

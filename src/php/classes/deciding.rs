@@ -1,0 +1,153 @@
+//! The methods of `Grant` that decide.
+
+use super::{
+    instance::Instance,
+    permission::argument as permission,
+    results::{decision, where_object},
+};
+use crate::{
+    Failure, Result,
+    engine::{Explanation, Permission, Trace},
+    name::{Hashed, same},
+    php::{
+        database::Connection,
+        locks::Locks,
+        zend::{Call, Val},
+    },
+    schema::{Schema, Source},
+    sql::filter::{Catalog, Target},
+    value::{Kind, Value},
+};
+use std::{cell::Cell, rc::Rc, time::Duration};
+
+const DEFAULT_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// `role` with PHP's hash of it. Were the hash ever to change, the key would just be found the slower way.
+const ROLE: Hashed<'static> = Hashed { bytes: b"role", hash: 0x8000_0001_7c9d_7937 };
+
+/// The role of a user that is an array with a plain `role` entry, which is all that the fast paths take.
+#[inline(always)]
+fn plain_role(user: &Val) -> Option<&Val> {
+    user.as_array()?.peek(ROLE)
+}
+
+#[inline(always)]
+pub fn can(call: &Call<'_>) -> Result<Val> {
+    let (this, user, record) = (call.state::<Instance>()?, call.argument(0), call.argument(3));
+    if !call.has(4)
+        && !this.has_listener()
+        && (matches!(record.kind(), Kind::Array | Kind::Object) || !call.has(3))
+        && let Some(role) = plain_role(user)
+        && let Some(rules) = this.rules([role, call.argument(1), call.argument(2)])
+    {
+        return Ok(this.session(user, &Connection::of(&this.link)).sole_grant(&rules, record)?.is_some().into());
+    }
+    this.traced("can", false, |trace| decide(call, trace)).map(Val::from)
+}
+
+#[inline(never)]
+fn decide(call: &Call<'_>, trace: Option<&Trace<'_>>) -> Result<bool> {
+    let (this, user, action, resource) = (call.state::<Instance>()?, call.record(0)?, call.text(1)?, call.text(2)?);
+    let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
+    this.session(user, &connection).traced(trace).can(&this.schema(), action.hashed(), resource.hashed(), &record)
+}
+
+pub fn explain(call: &Call<'_>) -> Result<Val> {
+    let result = Cell::new(Val::NULL);
+    let keep = |explanation: Explanation| decision("explain", &explanation).map(|decision| result.set(decision));
+    decide(call, Some(&Trace::new(Some(&keep), true)))?;
+    Ok(result.take())
+}
+
+#[inline(always)]
+pub fn access(call: &Call<'_>) -> Result<Val> {
+    let (this, user, permission, record) =
+        (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
+    if !call.has(3)
+        && !this.has_listener()
+        && let [rules] = permission.rules.as_slice()
+        && plain_role(user).and_then(Val::as_bytes).is_some_and(|role| same(role, &rules.role))
+    {
+        let connection = Connection::of(&this.link);
+        return Ok(this.session(user, &connection).access_alone(permission, rules, record)?.unwrap_or_default());
+    }
+    access_generally(call, permission)
+}
+
+#[inline(never)]
+fn access_generally(call: &Call<'_>, permission: &Permission) -> Result<Val> {
+    let (this, user, record) = (call.state::<Instance>()?, call.record(0)?, call.record(2)?);
+    let connection = Connection::for_call(&this.link, call, 3)?;
+    let visible =
+        this.traced("access", false, |trace| this.session(user, &connection).traced(trace).access(permission, record));
+    Ok(visible?.unwrap_or_default())
+}
+
+pub fn filter(call: &Call<'_>) -> Result<Val> {
+    filter_with(call.state()?, call.record(0)?, permission(call, 1)?, call, 2)
+}
+
+/// The record is the call's argument at `index`, and the connection follows it.
+pub fn filter_with(this: &Instance, user: &Val, permission: &Permission, call: &Call<'_>, index: usize) -> Result<Val> {
+    let (record, connection) = (call.record(index)?, Connection::for_call(&this.link, call, index + 1)?);
+    let visible =
+        this.traced("filter", false, |trace| this.session(user, &connection).traced(trace).filter(permission, record));
+    Ok(visible?.unwrap_or_default())
+}
+
+pub fn check_policy(call: &Call<'_>) -> Result<Val> {
+    let (this, user, policy, record) = (call.state::<Instance>()?, call.record(0)?, call.record(1)?, call.record(2)?);
+    let policy = Rc::new(Schema::lone_policy(&Rc::new(Source::from_value(policy)?))?);
+    let connection = Connection::for_call(&this.link, call, 3)?;
+    let check = |trace: Option<&Trace<'_>>| this.session(user, &connection).traced(trace).check_policy(&policy, record);
+    this.traced("checkPolicy", false, check).map(Val::from)
+}
+
+pub fn access_all(call: &Call<'_>) -> Result<Val> {
+    let (this, user, permission, records) =
+        (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.argument(2));
+    if !records.is_iterable() {
+        return Err(call.mistyped(2, "iterable"));
+    }
+    let connection = Connection::for_call(&this.link, call, 3)?;
+    this.traced("accessAll", false, |trace| {
+        this.session(user, &connection).traced(trace).access_all(permission, records)
+    })
+}
+
+pub fn where_clause(call: &Call<'_>) -> Result<Val> {
+    let (this, user, permission) = (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?);
+    let table = call.text(2)?.utf8("the table's name")?;
+    let alias = (call.argument(3).kind() != Kind::Null).then(|| call.text(3)?.utf8("the alias")).transpose()?;
+    let mapping = |(path, column): (Val, Val)| {
+        let column = column.as_bytes().and_then(|column| str::from_utf8(column).ok());
+        let column = column.ok_or_else(|| Failure::input("$columns must map each field's path to a column's name"))?;
+        Ok((path.with_key(|path| String::from_utf8_lossy(path).into_owned()), column.to_string()))
+    };
+    let columns = call.has(4).then(|| call.array(4)?.entries().map(mapping).collect::<Result<_>>()).transpose()?;
+    let target = Target { table, alias, columns: columns.unwrap_or_default() };
+    let (connection, unconnected) = (Connection::for_call(&this.link, call, 5)?, Catalog::default());
+    let catalog = connection.link().map_or(&unconnected, |link| &link.catalog);
+    where_object(this.session(user, &connection).where_clause(permission, &target, catalog)?)
+}
+
+pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {
+    let (this, user, permission, stored) =
+        (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
+    let (changes, connection) = (call.array(3).map(|_| call.argument(3))?, Connection::for_call(&this.link, call, 4)?);
+    this.traced("authorizeChanges", true, |trace| {
+        this.session(user, &connection).traced(trace).authorize_changes(permission, stored, changes).map(|()| Val::NULL)
+    })
+}
+
+pub fn perform(call: &Call<'_>) -> Result<Val> {
+    let (this, user, permission, record) =
+        (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
+    let (work, connection) = (call.callable(3)?, Connection::for_call(&this.link, call, 4)?.exclusive());
+    let locks = Locks::new(&connection, this.lock_timeout.get().unwrap_or(DEFAULT_LOCK_TIMEOUT));
+    let allowed = this.traced("perform", true, |trace| {
+        this.session(user, &connection).traced(trace).guarded(&locks).demand(permission, record)
+    })?;
+    let result = work.call(&[allowed])?;
+    locks.check_committed().map(|()| result)
+}

@@ -1,0 +1,151 @@
+//! The class `Grant`: its signatures, and the methods that set an instance up.
+
+use super::{deciding, instance::Instance, permission};
+use crate::{
+    Failure, Result,
+    php::{
+        arguments::{ACTION, CONNECTION, RECORD, RESOURCE, RESOURCE_NAME, USER, VISIBLE, method},
+        database::Link,
+        export, files,
+        zend::{ArrayBuilder, Call, Declaration, Param, Type, Val},
+    },
+    schema::{Schema, Source, cache},
+    value::{Kind, Scalar, Value},
+};
+use std::{rc::Rc, time::Duration};
+
+const GRANT: Type = Type::class("Grant");
+const PERMISSION: Param = ("permission", Type::class("Grant\\Permission"), None);
+const ANY_RESOURCE: Param = ("resource", RECORD, Some("[]"));
+const ROLES: Type = Type::class("UnitEnum|Traversable").or(Type::ARRAY).or(Type::STRING);
+
+#[rustfmt::skip]
+pub fn register() -> Option<()> {
+    let methods = &[
+        method!(PUBLIC "__construct"(CONNECTION) -> Type::NONE => construct),
+        method!(STATIC "getInstance"(CONNECTION) -> GRANT => get_instance),
+        method!(PUBLIC "fromJson"(("json", RECORD.or(Type::STRING), None)) -> GRANT => from_json),
+        method!(PUBLIC "fromFile"(("path", Type::STRING, None)) -> GRANT => from_file),
+        method!(PUBLIC "setSchema"(("schema", RECORD, None)) -> GRANT => set_schema),
+        method!(PUBLIC "addRole"(("role", RECORD, None)) -> GRANT => add_role),
+        method!(PUBLIC "assignToRole"(("roleName", Type::STRING, None), RESOURCE) -> Type::BOOL => assign_to_role),
+        method!(PUBLIC "warnings"() -> Type::ARRAY => warnings),
+        method!(PUBLIC "withContext"(("context", Type::ARRAY, None)) -> GRANT => with_context),
+        method!(PUBLIC "withLockTimeout"(("seconds", Type::FLOAT, None)) -> GRANT => with_lock_timeout),
+        method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
+        method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),
+        method!(PUBLIC "mayAccess"(("role", ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
+            -> PERMISSION.1 => permission::may_access),
+        method!(PUBLIC "can"(USER, ACTION, RESOURCE_NAME, ANY_RESOURCE, CONNECTION) -> Type::BOOL => deciding::can),
+        method!(PUBLIC "explain"(USER, ACTION, RESOURCE_NAME, ANY_RESOURCE, CONNECTION)
+            -> Type::class("Grant\\Decision") => deciding::explain),
+        method!(PUBLIC "access"(USER, PERMISSION, RESOURCE, CONNECTION) -> VISIBLE => deciding::access),
+        method!(PUBLIC "filter"(USER, PERMISSION, RESOURCE, CONNECTION) -> VISIBLE => deciding::filter),
+        method!(PUBLIC "checkPolicy"(USER, ("policy", RECORD, None), RESOURCE, CONNECTION)
+            -> Type::BOOL => deciding::check_policy),
+        method!(PUBLIC "accessAll"(USER, PERMISSION, ("resources", Type::ITERABLE, None), CONNECTION)
+            -> Type::ARRAY => deciding::access_all),
+        method!(PUBLIC "where"(USER, PERMISSION, ("table", Type::STRING, None),
+            ("alias", Type::STRING.or(Type::NULL), Some("null")), ("columns", Type::ARRAY, Some("[]")), CONNECTION)
+            -> Type::class("Grant\\Where") => deciding::where_clause),
+        method!(PUBLIC "authorizeChanges"(USER, PERMISSION, ("stored", RECORD, None), ("changes", Type::ARRAY, None),
+            CONNECTION) -> Type::VOID => deciding::authorize_changes),
+        method!(PUBLIC "perform"(USER, PERMISSION, RESOURCE, ("work", Type::CALLABLE, None), CONNECTION)
+            -> Type::MIXED => deciding::perform),
+    ];
+    Declaration { name: "Grant", methods, ..Declaration::default() }.register_native::<Instance>()
+}
+
+fn construct(call: &Call<'_>) -> Result<Val> {
+    call.state::<Instance>()?.link.replace(Link::from_argument(call, 0)?);
+    Ok(Val::NULL)
+}
+
+fn get_instance(call: &Call<'_>) -> Result<Val> {
+    let shared = Instance::shared()?;
+    if let Some(link) = Link::from_argument(call, 0)? {
+        Instance::of(&shared)?.link.replace(Some(link));
+    }
+    Ok(shared)
+}
+
+fn loaded(call: &Call<'_>, schema: Rc<Schema>) -> Result<Val> {
+    call.state::<Instance>()?.set_schema(schema);
+    Ok(call.this()?.to_val())
+}
+
+fn from_json(call: &Call<'_>) -> Result<Val> {
+    match call.argument(0).as_bytes() {
+        Some(text) => loaded(call, cache::from_text(None, text)?),
+        None if matches!(call.argument(0).kind(), Kind::Array | Kind::Object) => set_schema(call),
+        None => Err(call.mistyped(0, "string|array|object")),
+    }
+}
+
+fn from_file(call: &Call<'_>) -> Result<Val> {
+    loaded(call, files::load(call.text(0)?.bytes())?)
+}
+
+fn set_schema(call: &Call<'_>) -> Result<Val> {
+    loaded(call, cache::from_generated(Source::from_value(call.record(0)?)?)?)
+}
+
+fn add_role(call: &Call<'_>) -> Result<Val> {
+    let source = Rc::new(Source::from_value(call.record(0)?)?);
+    call.state::<Instance>()?.edit_schema(|schema| Schema::add_role(schema, &source))?;
+    Ok(call.this()?.to_val())
+}
+
+fn assign_to_role(call: &Call<'_>) -> Result<Val> {
+    let (role, source) = (call.text(0)?, Rc::new(Source::from_value(call.record(1)?)?));
+    call.state::<Instance>()?.edit_schema(|schema| Schema::assign(schema, role.bytes(), &source)).map(Val::from)
+}
+
+fn warnings(call: &Call<'_>) -> Result<Val> {
+    let warnings = call.state::<Instance>()?.schema().warnings();
+    let more = (warnings.unlisted > 0).then(|| format!("and {} more", warnings.unlisted));
+    Ok(export::texts(warnings.listed.iter().map(ToString::to_string).chain(more)))
+}
+
+fn with_context(call: &Call<'_>) -> Result<Val> {
+    // Copied entry by entry, so that a PHP reference in it cannot change the context later.
+    let (this, given) = (call.state::<Instance>()?, call.array(0)?);
+    let mut context = ArrayBuilder::new(given.count());
+    given.entries().for_each(|(key, value)| context.insert(key, value));
+    Instance::create(|copy| {
+        copy.adopt(this);
+        copy.context.get_or_init(|| context.finish());
+    })
+}
+
+fn with_lock_timeout(call: &Call<'_>) -> Result<Val> {
+    let seconds = match call.argument(0).scalar()? {
+        Scalar::Int(seconds) => seconds as f64,
+        Scalar::Float(seconds) => seconds,
+        _ => return Err(call.mistyped(0, "float")),
+    };
+    if !(0.0..=86_400.0).contains(&seconds) {
+        return Err(Failure::input("the lock's time-out must be from 0 to 86,400 seconds"));
+    }
+    let this = call.state::<Instance>()?;
+    Instance::create(|copy| {
+        copy.adopt(this);
+        this.context.get().map(|context| copy.context.get_or_init(|| context.clone()));
+        copy.lock_timeout.set(Some(Duration::from_secs_f64(seconds)));
+    })
+}
+
+fn on_decision(call: &Call<'_>) -> Result<Val> {
+    let listener = if call.argument(0).kind() == Kind::Null { Val::NULL } else { call.callable(0)?.clone() };
+    call.state::<Instance>()?.set_listener(listener);
+    Ok(call.this()?.to_val())
+}
+
+fn governs(call: &Call<'_>) -> Result<Val> {
+    let by_name = match call.argument(2).as_scalar() {
+        Scalar::Bool(by_name) => by_name,
+        _ if call.has(2) => return Err(call.mistyped(2, "bool")),
+        _ => false,
+    };
+    Ok(call.state::<Instance>()?.schema().governs(call.text(0)?.bytes(), call.text(1)?.bytes(), by_name).into())
+}

@@ -1,0 +1,170 @@
+//! The state of a `Grant` object.
+
+use super::results::decision;
+use crate::{
+    Failure, Result,
+    engine::{Explanation, Listener, Rules, Session, Trace},
+    php::{
+        database::{Connection, Link},
+        zend::{Native, Registered, Val},
+    },
+    schema::Schema,
+    value::Kind,
+};
+use std::{
+    cell::{Cell, OnceCell, RefCell},
+    rc::Rc,
+    time::Duration,
+};
+
+const RECENT: usize = 8;
+
+/// No borrow of a cell here lasts while PHP code can run, since that code may call this instance again.
+#[derive(Default)]
+pub struct Instance {
+    schema: RefCell<Option<Rc<Schema>>>,
+    /// The rules last asked for, by the addresses of the three names.
+    recent: RefCell<[Option<Recent>; RECENT]>,
+    pub link: RefCell<Option<Rc<Link>>>,
+    pub context: OnceCell<Val>,
+    listener: RefCell<Val>,
+    has_listener: Cell<bool>,
+    pub lock_timeout: Cell<Option<Duration>>,
+}
+
+struct Recent {
+    /// Held so that no other string can take their addresses, and none is changed in place.
+    names: [Val; 3],
+    rules: Rc<Rules>,
+}
+
+thread_local! {
+    static SHARED: RefCell<Option<Val>> = RefCell::default();
+}
+
+pub fn take_shared_instance() -> Option<Val> {
+    SHARED.take()
+}
+
+impl Native for Instance {
+    #[inline(always)]
+    fn registered() -> &'static Registered {
+        static CLASS: Registered = Registered::new();
+        &CLASS
+    }
+
+    fn held(&self, each: &mut dyn FnMut(&Val)) {
+        self.context.get().into_iter().chain(self.listener.try_borrow().ok().as_deref()).for_each(&mut *each);
+        if let Some(link) = self.link.try_borrow().ok().as_deref().and_then(Option::as_ref) {
+            // A link that a running call shares is alive whatever becomes of this object.
+            if Rc::strong_count(link) == 1 {
+                link.held(each);
+            }
+        }
+    }
+}
+
+impl Clone for Instance {
+    fn clone(&self) -> Self {
+        let copy = Self { context: self.context.clone(), ..Self::default() };
+        copy.adopt(self);
+        copy
+    }
+}
+
+impl Instance {
+    /// A new `Grant` object, set up by `prepare`.
+    pub fn create(prepare: impl FnOnce(&Self)) -> Result<Val> {
+        let object = Self::registered().class().instantiate([])?;
+        prepare(Self::of(&object)?);
+        Ok(object)
+    }
+
+    pub fn of(value: &Val) -> Result<&Self> {
+        value.as_object().and_then(|object| object.state()).ok_or_else(|| Failure::input("a Grant instance is needed"))
+    }
+
+    pub fn shared() -> Result<Val> {
+        if let Some(shared) = SHARED.with_borrow(Clone::clone) {
+            return Ok(shared);
+        }
+        Self::create(|_| ()).inspect(|shared| SHARED.set(Some(shared.clone())))
+    }
+
+    /// Takes all but the context from another instance.
+    pub fn adopt(&self, other: &Self) {
+        self.schema.replace(other.schema.borrow().clone());
+        self.link.replace(other.link.borrow().as_ref().map(|link| link.afresh()));
+        self.set_listener(other.listener.borrow().clone());
+        self.lock_timeout.set(other.lock_timeout.get());
+    }
+
+    pub fn schema(&self) -> Rc<Schema> {
+        self.schema.borrow_mut().get_or_insert_default().clone()
+    }
+
+    /// `edit` must run no PHP code.
+    pub fn edit_schema<T>(&self, edit: impl FnOnce(&mut Rc<Schema>) -> T) -> T {
+        self.recent.take();
+        edit(self.schema.borrow_mut().get_or_insert_default())
+    }
+
+    pub fn set_schema(&self, schema: Rc<Schema>) {
+        self.recent.take();
+        self.schema.replace(Some(schema));
+    }
+
+    pub fn set_listener(&self, listener: Val) {
+        self.has_listener.set(listener.kind() != Kind::Null);
+        drop(self.listener.replace(listener));
+    }
+
+    #[inline(always)]
+    pub fn has_listener(&self) -> bool {
+        self.has_listener.get()
+    }
+
+    /// The rules for three PHP strings; `None` if one is no string.
+    #[inline(always)]
+    pub fn rules(&self, names: [&Val; 3]) -> Option<Rc<Rules>> {
+        if !names.iter().all(|name| name.as_bytes().is_some()) {
+            return None;
+        }
+        let [role, action, resource] = names.map(Val::address);
+        let place = ((role ^ action ^ (resource >> 3)) >> 3) % RECENT;
+        if let Some(Some(Recent { names: [a, b, c], rules })) = self.recent.borrow().get(place)
+            && [a.address(), b.address(), c.address()] == [role, action, resource]
+        {
+            return Some(rules.clone());
+        }
+        self.look_up(names, place)
+    }
+
+    #[inline(never)]
+    fn look_up(&self, [role, action, resource]: [&Val; 3], place: usize) -> Option<Rc<Rules>> {
+        let rules = self.schema.borrow().as_ref()?.rules(role.as_hashed()?, action.as_hashed()?, resource.as_hashed()?);
+        let recent = Recent { names: [role.clone(), action.clone(), resource.clone()], rules: rules.clone() };
+        *self.recent.borrow_mut().get_mut(place)? = Some(recent);
+        Some(rules)
+    }
+
+    #[inline(always)]
+    pub fn session<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Session<'a, Val> {
+        Session::new(user, self.context.get().unwrap_or(Val::null()), connection)
+    }
+
+    /// Runs `work` with a trace if there is a listener to hear of `method`'s decisions, or if `always`.
+    pub fn traced<T>(
+        &self,
+        method: &str,
+        always: bool,
+        work: impl FnOnce(Option<&Trace<'_>>) -> Result<T>,
+    ) -> Result<T> {
+        if !always && !self.has_listener() {
+            return work(None);
+        }
+        let listener = self.listener.borrow().clone();
+        let notify = |explanation: Explanation| listener.call(&[decision(method, &explanation)?]).map(drop);
+        work(Some(&Trace::new(self.has_listener().then_some(&notify as Listener<'_>), false)))
+    }
+}

@@ -1,0 +1,17 @@
+//! The PHP classes. `stubs/` documents them, and a test holds the two together.
+
+mod deciding;
+mod grant;
+mod inspector;
+mod instance;
+mod permission;
+mod results;
+
+pub use instance::take_shared_instance;
+
+pub fn register() -> Option<()> {
+    grant::register()?;
+    permission::register()?;
+    results::register()?;
+    inspector::register()
+}

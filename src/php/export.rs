@@ -1,0 +1,135 @@
+//! Policies, conditions and problems as PHP arrays.
+
+use super::zend::{ArrayBuilder, Val};
+use crate::{
+    condition::{Check, Condition, Literal, Node, Operand},
+    engine::Step,
+    schema::{Limit, Policy, Position, Problem, Problems, Requirement},
+    sql::Flag,
+};
+
+pub fn map(members: impl IntoIterator<Item = (&'static str, Val)>) -> Val {
+    let mut result = ArrayBuilder::new(8);
+    for (key, value) in members {
+        result.set(&Val::text(key), &value);
+    }
+    result.finish()
+}
+
+pub fn texts<T: AsRef<[u8]>>(items: impl IntoIterator<Item = T>) -> Val {
+    items.into_iter().map(Val::text).collect()
+}
+
+fn optional(text: Option<impl AsRef<[u8]>>) -> Val {
+    text.map(Val::text).unwrap_or_default()
+}
+
+fn position(at: &Position) -> [(&'static str, Val); 3] {
+    let (line, column) =
+        at.line_and_column.map(|(line, column)| (Val::from(line as i64), Val::from(column as i64))).unzip();
+    [("file", optional(at.file.as_ref())), ("line", line.unwrap_or_default()), ("column", column.unwrap_or_default())]
+}
+
+pub fn problems(problems: &Problems) -> Val {
+    let one = |problem: &Problem| {
+        let words = [
+            ("message", Val::text(problem.to_string())),
+            ("place", Val::text(&problem.place)),
+            ("cause", Val::text(&problem.cause)),
+            ("help", optional(problem.help.as_ref())),
+        ];
+        map(words.into_iter().chain(position(&problem.position)))
+    };
+    problems.listed.iter().map(one).collect()
+}
+
+fn rule(policy: &Policy) -> Option<&Condition> {
+    if let Limit::Amount(_, rule) = &policy.limit { Some(rule) } else { None }
+}
+
+fn entries(policy: &Policy) -> Val {
+    policy.fields.entries.iter().map(|entry| Val::text(entry.text())).collect()
+}
+
+/// A policy as a file would have it.
+pub fn written(policy: &Policy) -> Val {
+    let limit = [("amount", policy.amount().into()), ("rule", Val::text(rule(policy).map_or("", |rule| &rule.text)))];
+    let members = [
+        ("action", Val::text(policy.actions.0.join(", "))),
+        ("records", Val::text(&*policy.records.text)),
+        ("fields", policy.fields.written.as_deref().map_or_else(|| entries(policy), Val::text)),
+        ("limit", map(limit)),
+    ];
+    map(members.into_iter().chain(policy.after.as_ref().map(|after| ("after", Val::text(&*after.text)))))
+}
+
+/// A policy with its role and place; `with_trees`, also its parsed conditions.
+pub fn described(policy: &Policy, with_trees: bool) -> Val {
+    let members = [
+        ("role", Val::text(policy.role.text())),
+        ("resource", Val::text(policy.resource.text())),
+        ("number", Val::from(policy.number as i64)),
+        ("place", Val::text(policy.place())),
+        ("actions", texts(policy.actions.0.iter().map(|action| &**action))),
+        ("records", Val::text(&*policy.records.text)),
+        ("fields", entries(policy)),
+        ("amount", policy.amount().into()),
+        ("rule", optional(rule(policy).map(|rule| &*rule.text))),
+        ("after", optional(policy.after.as_ref().map(|after| &*after.text))),
+    ];
+    let trees =
+        with_trees.then(|| ("trees", map(policy.conditions().map(|(key, condition)| (key, tree(&condition.root))))));
+    map(members.into_iter().chain(position(&policy.origin.position())).chain(trees))
+}
+
+pub fn requirement(entry: &Requirement) -> Val {
+    let members = [
+        ("resource", Val::text(entry.resource.text())),
+        ("condition", Val::text(&*entry.condition.text)),
+        ("tree", tree(&entry.condition.root)),
+    ];
+    map(members.into_iter().chain(position(&entry.origin.position())))
+}
+
+pub fn step(step: &Step) -> Val {
+    map([
+        ("role", Val::text(&step.role)),
+        ("policy", described(&step.policy, false)),
+        ("outcome", Val::text(step.outcome.word())),
+        ("part", optional(step.part.as_ref())),
+        ("reason", optional(step.reason.as_ref())),
+    ])
+}
+
+fn tree(node: &Node) -> Val {
+    map([match node {
+        Node::Fixed(value) => ("fixed", Val::from(*value)),
+        Node::All(parts) => ("all", parts.iter().map(tree).collect()),
+        Node::Any(parts) => ("any", parts.iter().map(tree).collect()),
+        Node::Not(inner) => ("not", tree(inner)),
+        Node::Test(test) => canonical(&test.check).map_or(("fixed", Val::NULL), |text| ("test", Val::text(text))),
+    }])
+}
+
+/// Text that two tests share only if they mean the same; `None` for one that is always unknown.
+fn canonical(check: &Check) -> Option<String> {
+    let operand = |operand: &Operand| match operand {
+        Operand::Reference(reference) => reference.to_string(),
+        Operand::Now => "$now".into(),
+        Operand::Literal(Literal::Text(text)) => format!("{text:?}"),
+        Operand::Literal(other) => format!("{other:?}"),
+    };
+    Some(match check {
+        Check::Compare(left, op, right) => match (operand(left), operand(right)) {
+            (left, right) if left > right => format!("{right} {} {left}", op.mirrored().symbol()),
+            (left, right) => format!("{left} {} {right}", op.symbol()),
+        },
+        Check::Null(reference, is_null) => format!("{reference} {} null", if *is_null { "=" } else { "!=" }),
+        Check::In(item, list) => format!("{} in {list}", operand(item)),
+        Check::Count(reference) => reference.to_string(),
+        Check::Sql(statement) => statement.slots.iter().fold(statement.sql.to_string(), |text, slot| {
+            format!("{text}; {}{}", operand(&slot.operand), slot.flag.map_or("", Flag::suffix))
+        }),
+        Check::Unknown => return None,
+    })
+}

@@ -1,0 +1,277 @@
+//! Reading an object: a public property, else `ArrayAccess` or a getter, else `__get`.
+
+use crate::{
+    Result,
+    condition::date::SECOND,
+    name::{Hashed, Name, fold, same},
+    php::zend::{ArrayBuilder, Class, Function, Known, Object, Val},
+    value::{Kind, Scalar, Value},
+};
+use foldhash::HashMap;
+use hashbrown::HashTable;
+use std::{
+    cell::{OnceCell, RefCell},
+    rc::Rc,
+};
+
+/// A process that loads ever new policies stops remembering field names here.
+const MAX_NAMES: usize = 4096;
+
+thread_local! {
+    /// It holds PHP strings and class pointers, so it is emptied after each request.
+    static READERS: RefCell<HashMap<Class, Rc<Reader>>> = RefCell::default();
+}
+
+pub fn take_readers() -> impl Sized {
+    READERS.take()
+}
+
+/// What is known about a class.
+pub struct Reader {
+    class: Class,
+    pub is_eloquent: bool,
+    /// `offsetExists` and `offsetGet`.
+    offsets: Option<(Function, Function)>,
+    magic_get: Option<Function>,
+    serializer: Option<Function>,
+    stringifier: Option<Function>,
+    /// `format` as PHP defines it, whatever a subclass makes of it.
+    date_format: Option<Function>,
+    fields: RefCell<HashTable<Rc<Field>>>,
+    declared: OnceCell<Vec<Rc<Field>>>,
+}
+
+/// How one name is read from one class.
+struct Field {
+    name: Val,
+    hash: u64,
+    is_public: bool,
+    getter: Option<Function>,
+}
+
+fn spread(hash: u64) -> u64 {
+    hash.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// An object's public properties, as an array.
+pub fn public_properties(value: &Val) -> Result<Val> {
+    let Some(object) = value.as_object() else { return Ok(value.clone()) };
+    if !object.is_plain() {
+        return Reader::of(object.class()).fields(object, false, &mut |_| true);
+    }
+    let entries = object.dynamic_entries()?;
+    let mut result = ArrayBuilder::new(entries.len());
+    for (key, value) in entries {
+        match key.as_bytes().and_then(|key| key.first()) {
+            // A private name, left by a cast through an array.
+            Some(0) => {}
+            Some(b'-' | b'0'..=b'9') => Val::set(&mut result, key, value)?,
+            _ => result.insert(key, value),
+        }
+    }
+    Ok(result.finish())
+}
+
+impl Reader {
+    #[inline]
+    pub fn of(class: Class) -> Rc<Self> {
+        READERS.with_borrow_mut(|readers| readers.entry(class).or_insert_with(|| Rc::new(Self::new(class))).clone())
+    }
+
+    #[cold]
+    fn new(class: Class) -> Self {
+        let date =
+            [Known::DateTime, Known::DateTimeImmutable].map(Class::from).into_iter().find(|base| class.is(*base));
+        let offsets = class.method(b"offsetexists").zip(class.method(b"offsetget"));
+        Self {
+            class,
+            is_eloquent: class.is_named("illuminate\\database\\eloquent\\model"),
+            offsets: offsets.filter(|_| class.is(Known::ArrayAccess)),
+            magic_get: class.method(b"__get"),
+            serializer: class.method(b"jsonserialize").filter(|_| class.is(Known::JsonSerializable)),
+            stringifier: class.method(b"__tostring").filter(|_| date.is_none()),
+            date_format: date.and_then(|base| base.method(b"format")),
+            fields: RefCell::default(),
+            declared: OnceCell::new(),
+        }
+    }
+
+    /// Whether its objects are dates or enums.
+    pub fn is_value(&self) -> bool {
+        self.date_format.is_some() || self.class.is_enum()
+    }
+
+    pub fn simplify(&self, object: Object<'_>) -> Result<Option<Val>> {
+        if self.class.is_enum() {
+            let value = object.property(&self.field(Hashed::new(b"value")).name)?;
+            return if value.kind() == Kind::Null {
+                object.property(&Val::text("name")).map(Some)
+            } else {
+                Ok(Some(value))
+            };
+        }
+        self.stringifier.map(|method| method.call(Some(object), &[])).transpose()
+    }
+
+    pub fn date(&self, object: Object<'_>) -> Result<Scalar<'static>> {
+        let Some(format) = self.date_format else { return Ok(Scalar::Other) };
+        let text = format.call(Some(object), &[Val::text("U u")])?;
+        let instant = || {
+            let (seconds, micros) = str::from_utf8(text.as_bytes()?).ok()?.split_once(' ')?;
+            seconds.parse::<i64>().ok()?.checked_mul(SECOND)?.checked_add(micros.parse().ok()?)
+        };
+        Ok(instant().map_or(Scalar::Other, Scalar::Date))
+    }
+
+    pub fn serialize(&self, object: Object<'_>) -> Option<Result<Val>> {
+        self.serializer.map(|method| method.call(Some(object), &[]))
+    }
+
+    #[inline]
+    fn field(&self, name: Hashed<'_>) -> Rc<Field> {
+        let is_it = |field: &Rc<Field>| field.name.as_bytes().is_some_and(|known| same(known, name.bytes));
+        let known = self.fields.borrow().find(spread(name.hash), is_it).cloned();
+        known.unwrap_or_else(|| self.learn(name))
+    }
+
+    #[cold]
+    fn learn(&self, name: Hashed<'_>) -> Rc<Field> {
+        let text = Val::text(name.bytes);
+        let hash = text.known_hash().unwrap_or_default();
+        let getter = if self.offsets.is_some() { None } else { self.getter(name.bytes) };
+        let field = Rc::new(Field { name: text, hash, is_public: self.class.has_public_property(name.bytes), getter });
+        let mut fields = self.fields.borrow_mut();
+        if fields.len() < MAX_NAMES {
+            fields.insert_unique(spread(hash), field.clone(), |field| spread(field.hash));
+        }
+        field
+    }
+
+    /// `getAuthorId()` or `isAuthorId()`, for `authorId` and `author_id`.
+    fn getter(&self, name: &[u8]) -> Option<Function> {
+        let exact = name.to_ascii_lowercase();
+        let joined: Vec<u8> = exact.iter().copied().filter(|byte| *byte != b'_').collect();
+        let spellings = [("get", &exact), ("is", &exact), ("get", &joined), ("is", &joined)];
+        spellings.into_iter().filter(|(_, name)| !name.is_empty()).find_map(|(prefix, name)| {
+            let method = self.class.method(&[prefix.as_bytes(), name].concat())?;
+            // `issue()` is no getter for `sue`.
+            let is_word = prefix == "is" && method.name().get(2).is_some_and(u8::is_ascii_lowercase);
+            (!method.needs_arguments() && !is_word).then_some(method)
+        })
+    }
+
+    /// A field's name and value.
+    pub fn read(&self, object: Object<'_>, name: Hashed<'_>) -> Result<Option<(Val, Val)>> {
+        let field = self.field(name);
+        Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
+    }
+
+    fn value(&self, object: Object<'_>, field: &Field) -> Result<Option<Val>> {
+        let name = std::slice::from_ref(&field.name);
+        if field.is_public || object.has_property(&field.name)? {
+            // Reading comes first because it wakes a proxy, whose properties are unset until then.
+            let value = object.property(&field.name)?;
+            return Ok((value.kind() != Kind::Null || object.has_property(&field.name)?).then_some(value));
+        }
+        // For a model both offset methods do what `__get` does, so asking them would only compute it twice more.
+        if let Some((exists, get)) = self.offsets.filter(|_| !self.is_eloquent)
+            && exists.call(Some(object), name)?.is_true()
+        {
+            return get.call(Some(object), name).map(Some);
+        }
+        if let Some(getter) = field.getter {
+            return getter.call(Some(object), &[]).map(Some);
+        }
+        let Some(get) = self.magic_get else { return Ok(None) };
+        let value = get.call(Some(object), name)?;
+        let is_set = || {
+            self.class
+                .method(b"__isset")
+                .map(|isset| Ok::<_, Box<_>>(isset.call(Some(object), name)?.is_true()))
+                .transpose()
+        };
+        let is_there = match value.as_scalar() {
+            Scalar::Null => (!self.is_eloquent && is_set()? == Some(true)) || self.knows_null(object, &field.name)?,
+            // WordPress answers '' for any name, and two missing fields must not be equal.
+            Scalar::Text(b"") if !self.is_eloquent => {
+                is_set()? != Some(false) || self.listing(object, "getattributes")?.at(&field.name).is_some()
+            }
+            _ => true,
+        };
+        Ok(is_there.then_some(value))
+    }
+
+    /// What a method without arguments returns; null if there is no such method.
+    fn listing(&self, object: Object<'_>, method: &str) -> Result<Val> {
+        let method = self.class.method(method.as_bytes()).filter(|method| !method.needs_arguments());
+        method.map_or(Ok(Val::NULL), |method| method.call(Some(object), &[]))
+    }
+
+    /// Whether a null from `__get` is a field's value, rather than the answer to an unknown name.
+    fn knows_null(&self, object: Object<'_>, name: &Val) -> Result<bool> {
+        Ok(self.listing(object, "getattributes")?.at(name).is_some()
+            || (self.is_eloquent && self.listing(object, "getrelations")?.at(name).is_some())
+            || object
+                .to_val()
+                .serialized()?
+                .and_then(|shown| shown.at(name))
+                .is_some_and(|value| value.kind() == Kind::Null))
+    }
+
+    fn declared(&self) -> &[Rc<Field>] {
+        self.declared.get_or_init(|| {
+            // A Doctrine proxy keeps its own workings in public properties.
+            let is_proxy = ["doctrine\\persistence\\proxy", "doctrine\\common\\proxy\\proxy"]
+                .iter()
+                .any(|name| self.class.is_named(name));
+            let names = self.class.property_names();
+            let fields = names
+                .iter()
+                .filter(|name| !(is_proxy && name.starts_with(b"__")))
+                .map(|name| self.field(Hashed::new(name)));
+            fields.filter(|field| field.is_public || field.getter.is_some()).collect()
+        })
+    }
+
+    /// Its public properties and, `with_getters`, the others that have one, as an array.
+    pub fn fields(&self, object: Object<'_>, with_getters: bool, wanted: &mut dyn FnMut(&[u8]) -> bool) -> Result<Val> {
+        let mut result = ArrayBuilder::new(self.declared().len());
+        for field in self.declared().iter().filter(|field| field.is_public || with_getters) {
+            if let Some(value) =
+                field.name.with_key(&mut *wanted).then(|| self.value(object, field)).transpose()?.flatten()
+            {
+                result.insert(field.name.clone(), value);
+            }
+        }
+        for (key, value) in object.dynamic_entries()? {
+            if key.with_key(|key| !key.starts_with(b"\0") && wanted(key)) {
+                Val::set(&mut result, key, value)?;
+            }
+        }
+        if self.class.is(Known::ArrayObject) || self.class.is(Known::ArrayIterator) {
+            for (key, value) in object.call("getarraycopy", &[])?.entries() {
+                if key.with_key(|key| !key.starts_with(b"\0") && wanted(key)) {
+                    Val::set(&mut result, key, value)?;
+                }
+            }
+        }
+        Ok(result.finish())
+    }
+
+    /// The object behind what `jsonSerialize()` shows under `key`.
+    pub fn related(&self, object: Object<'_>, key: &[u8], name: &Name) -> Result<Option<Val>> {
+        if self.is_eloquent {
+            // Asking a model for any other spelling could call a method of that name, or load a relation.
+            let relations = self.listing(object, "getrelations")?;
+            if let Some((_, related)) = relations.entries().find(|(known, _)| known.with_key(fold) == fold(key)) {
+                return Ok(Some(related));
+            }
+        }
+        for spelling in [Hashed::new(key), name.hashed()] {
+            if let Some((_, related)) = self.read(object, spelling)? {
+                return Ok(Some(related));
+            }
+        }
+        Ok(None)
+    }
+}

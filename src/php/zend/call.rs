@@ -1,0 +1,131 @@
+//! Calling PHP code. An exception stays pending, and shows here as `Failure::Host`.
+
+use super::{
+    Class, Object, Table,
+    runtime::Nesting,
+    val::{Slot, Text, Val},
+};
+use crate::{Failure, Result};
+use ext_php_rs::ffi;
+use smallvec::SmallVec;
+use std::ptr;
+
+unsafe extern "C" {
+    fn zend_clear_exception();
+}
+
+#[derive(Clone, Copy)]
+pub struct Function(pub(super) *mut ffi::zend_function);
+
+#[inline]
+fn pending() -> *mut *mut ffi::zend_object {
+    // SAFETY: the executor's globals are live on a PHP thread.
+    unsafe { &raw mut (*ffi::ext_php_rs_executor_globals()).exception }
+}
+
+#[inline]
+pub(super) fn check() -> Result<()> {
+    // SAFETY: it reads a global.
+    if unsafe { *pending() }.is_null() { Ok(()) } else { Err(Box::new(Failure::Host)) }
+}
+
+/// Runs `call` with arguments that PHP will copy, and a place for its result.
+#[inline]
+fn invoke(arguments: &[Val], call: impl FnOnce(*mut ffi::zval, u32, *mut ffi::zval)) -> Result<Val> {
+    check()?;
+    let _nesting = Nesting::enter()?;
+    let mut slots: SmallVec<[Slot; 4]> = arguments.iter().map(Val::as_slot).collect();
+    let mut result = Slot::UNDEFINED;
+    call(ptr::from_mut(&mut result).cast(), slots.len() as u32, slots.as_mut_ptr().cast());
+    // SAFETY: the result is ours, if there is one.
+    let result = unsafe { result.take() };
+    check().map(|()| result.unwrap_or_default())
+}
+
+impl Function {
+    /// A global function. The name is in lower case.
+    pub fn global(name: &str) -> Option<Self> {
+        // SAFETY: the function table is live, and no PHP code runs during the search.
+        unsafe { Table::new((*ffi::ext_php_rs_executor_globals()).function_table.cast()) }
+            .pointer(name.as_bytes())
+            .map(Self)
+    }
+
+    pub(super) fn is_public_instance_method(self) -> bool {
+        // SAFETY: every kind of function starts with the common part.
+        let flags = u64::from(unsafe { (*self.0).common.fn_flags });
+        flags & u64::from(ffi::ZEND_ACC_PUBLIC | ffi::ZEND_ACC_STATIC) == u64::from(ffi::ZEND_ACC_PUBLIC)
+    }
+
+    pub fn needs_arguments(self) -> bool {
+        // SAFETY: every kind of function starts with the common part.
+        unsafe { (*self.0).common.required_num_args > 0 }
+    }
+
+    /// Whether it is written in C, so that what it throws is not the application's own.
+    pub fn is_built_in(self) -> bool {
+        // SAFETY: every kind of function starts with its type.
+        u32::from(unsafe { (*self.0).type_ }) == ffi::ZEND_INTERNAL_FUNCTION
+    }
+
+    /// As it was declared.
+    pub fn name(&self) -> &[u8] {
+        // SAFETY: a function from a table has a name, and keeps it.
+        unsafe { Text::bytes((*self.0).common.function_name.cast()) }
+    }
+
+    /// Calls a method on an object of its class, or a global function on none.
+    pub fn call(self, on: Option<Object<'_>>, arguments: &[Val]) -> Result<Val> {
+        // SAFETY: every kind of function starts with the common part.
+        let scope = Some(Class(unsafe { (*self.0).common.scope })).filter(|scope| !scope.0.is_null());
+        let (object, class) = match (on, scope) {
+            (Some(object), Some(scope)) if object.class().is(scope) => (object.0, object.class().0),
+            (None, None) => (ptr::null_mut(), ptr::null_mut()),
+            _ => return Err(Failure::input("a method was called on an object of another class")),
+        };
+        // SAFETY: the object suits the function, and `invoke` supplies the zvals.
+        invoke(arguments, |result, count, arguments| unsafe {
+            ffi::zend_call_known_function(self.0, object, class, result, count, arguments, ptr::null_mut());
+        })
+    }
+}
+
+impl Val {
+    /// Calls a PHP callable.
+    pub fn call(&self, arguments: &[Val]) -> Result<Val> {
+        let mut slot = self.as_slot();
+        let callable = ptr::from_mut(&mut slot).cast::<ffi::zval>();
+        // SAFETY: PHP checks the callable itself, and `invoke` supplies the zvals.
+        invoke(arguments, |result, count, arguments| unsafe {
+            ffi::_call_user_function_impl(ptr::null_mut(), callable, result, count, arguments, ptr::null_mut());
+        })
+    }
+}
+
+/// Takes the pending exception if `wanted`. `exit` and the end of a Fiber unwind by objects that are no `Throwable`,
+/// and are never offered.
+pub fn catch(wanted: impl FnOnce(Class) -> bool) -> Option<Val> {
+    // SAFETY: the pending exception is live, and a share of it is taken before PHP drops its own.
+    unsafe {
+        let exception = Object::new(ptr::NonNull::new(*pending())?.as_ptr());
+        (exception.class().is(super::Known::Throwable) && wanted(exception.class())).then(|| {
+            let caught = exception.to_val();
+            zend_clear_exception();
+            caught
+        })
+    }
+}
+
+/// Runs clean-up code, which PHP would skip while an exception is pending. That exception outranks any new one.
+pub fn with_exception_aside<T>(clean_up: impl FnOnce() -> T) -> T {
+    // SAFETY: the global's share of the exception is moved out and back, as PHP does around a destructor.
+    unsafe {
+        let earlier = pending().replace(ptr::null_mut());
+        let result = clean_up();
+        if !earlier.is_null() {
+            zend_clear_exception();
+            pending().write(earlier);
+        }
+        result
+    }
+}

@@ -1,0 +1,133 @@
+//! PHP's objects. Properties are read through the object's handlers, from Grant's own scope, so visibility, hooks and
+//! lazy objects all hold.
+
+use super::{
+    Class, Table,
+    call::check,
+    val::{Slot, Val},
+};
+use crate::{Failure, Result, name::Hashed};
+use ext_php_rs::ffi;
+use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
+
+unsafe extern "C" {
+    fn object_init_ex(result: *mut Slot, class: *mut ffi::zend_class_entry) -> i32;
+    fn zend_update_property(
+        scope: *mut ffi::zend_class_entry,
+        object: *mut ffi::zend_object,
+        name: *const u8,
+        length: usize,
+        value: *mut Slot,
+    );
+}
+
+#[derive(Clone, Copy)]
+pub struct Object<'a>(pub(super) *mut ffi::zend_object, PhantomData<&'a Val>);
+
+impl Class {
+    /// A new object with these properties. No constructor runs.
+    pub fn instantiate<const N: usize>(self, properties: [(&str, Val); N]) -> Result<Val> {
+        let mut result = Slot::UNDEFINED;
+        // SAFETY: the class is live, and the result is ours.
+        let value = unsafe { (object_init_ex(&mut result, self.0) == 0).then(|| result.take()).flatten() };
+        let value = value.ok_or_else(|| Box::new(Failure::Host))?;
+        for (object, (name, property)) in value.as_object().into_iter().cycle().zip(properties) {
+            object.write(name, &property)?;
+        }
+        Ok(value)
+    }
+}
+
+impl Object<'_> {
+    /// # Safety
+    /// The object must outlive the result.
+    #[inline(always)]
+    pub(super) unsafe fn new(object: *mut ffi::zend_object) -> Self {
+        Self(object, PhantomData)
+    }
+
+    pub fn to_val(self) -> Val {
+        // SAFETY: the borrowed share is never dropped.
+        Val::clone(&ManuallyDrop::new(unsafe { Val::own(self.0, ffi::IS_OBJECT) }))
+    }
+
+    #[inline(always)]
+    pub fn class(self) -> Class {
+        // SAFETY: the object is live.
+        Class(unsafe { (*self.0).ce })
+    }
+
+    #[inline(always)]
+    fn handlers(&self) -> &ffi::zend_object_handlers {
+        // SAFETY: the object is live, and its handlers are static.
+        unsafe { &*(*self.0).handlers }
+    }
+
+    /// Whether it is exactly a `stdClass`. That class declares nothing, so it has no hooks and cannot be lazy,
+    /// and its table is all there is to read.
+    #[inline(always)]
+    pub fn is_plain(self) -> bool {
+        // SAFETY: it reads a global that never changes.
+        self.class().0 == unsafe { ffi::zend_standard_class_def }
+    }
+
+    /// The key and value of a `stdClass`'s property.
+    #[inline(always)]
+    pub fn plain_entry(self, name: Hashed<'_>) -> Option<(Val, Val)> {
+        // SAFETY: no PHP code runs while the table is borrowed.
+        unsafe { Table::new(ptr::NonNull::new((*self.0).properties)?.as_ptr().cast()) }.entry(name)
+    }
+
+    /// The properties that no class declares, with their values.
+    pub fn dynamic_entries(self) -> Result<Vec<(Val, Val)>> {
+        // SAFETY: the handler returns a live table or null, and no PHP code runs while that is borrowed.
+        // Declared properties are indirect slots there, which `entries` passes over.
+        let entries = unsafe {
+            let table = match self.handlers().get_properties {
+                Some(list) if !ptr::eq(self.handlers(), &raw const ffi::std_object_handlers) => list(self.0),
+                _ => (*self.0).properties,
+            };
+            ptr::NonNull::new(table).map(|table| Table::new(table.as_ptr().cast())).map(|table| {
+                let mut entries = Vec::with_capacity(table.count());
+                entries.extend(table.entries());
+                entries
+            })
+        };
+        check().map(|()| entries.unwrap_or_default())
+    }
+
+    /// Whether a visible property of this name holds a value, null included. No `__isset` is asked.
+    pub fn has_property(self, name: &Val) -> Result<bool> {
+        let Some((has, _)) = self.handlers().has_property.zip(name.as_bytes()) else { return Ok(false) };
+        // SAFETY: the name is a string, and the cache slot is optional.
+        let found = unsafe { has(self.0, name.bits.cast(), ffi::ZEND_PROPERTY_EXISTS as i32, ptr::null_mut()) != 0 };
+        check().map(|()| found)
+    }
+
+    /// `$object->name ?? null`.
+    pub fn property(self, name: &Val) -> Result<Val> {
+        let Some((read, _)) = self.handlers().read_property.zip(name.as_bytes()) else { return Ok(Val::NULL) };
+        let mut scratch = Slot::UNDEFINED;
+        let own = ptr::from_mut(&mut scratch);
+        // SAFETY: the name is a string. The handler returns the object's own zval, or fills `scratch` for us.
+        let value = unsafe {
+            let found =
+                read(self.0, name.bits.cast(), ffi::BP_VAR_IS as i32, ptr::null_mut(), own.cast()).cast::<Slot>();
+            if found == own { own.read().take() } else { Slot::copy(found) }
+        };
+        check().map(|()| value.unwrap_or_default())
+    }
+
+    /// Sets a property as the object's own class would.
+    pub fn write(self, name: &str, value: &Val) -> Result<()> {
+        // SAFETY: PHP copies the name and takes its own share of the value.
+        unsafe { zend_update_property(self.class().0, self.0, name.as_ptr(), name.len(), &mut value.as_slot()) };
+        check()
+    }
+
+    /// Calls a public method. The name is in lower case.
+    pub fn call(self, method: &str, arguments: &[Val]) -> Result<Val> {
+        let missing = || Failure::input(format!("{} has no method {method}()", self.class().name().escape_ascii()));
+        self.class().method(method.as_bytes()).ok_or_else(missing)?.call(Some(self), arguments)
+    }
+}

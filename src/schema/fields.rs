@@ -1,0 +1,193 @@
+//! A policy's `fields`: which names it shows, hides, or passes through another resource's policies.
+
+use crate::{
+    condition::Fault,
+    name::{Folded, Name, fold, is_space, printable, trim},
+};
+
+pub enum Entry {
+    Star,
+    Plain(Name),
+    Hidden(Name),
+    /// `name^Resource`.
+    Nested(Name, Name),
+}
+
+/// What a policy does with one field of a record.
+#[derive(Clone, Copy)]
+pub enum Treatment<'f> {
+    Omitted,
+    Plain,
+    /// Passed through the resources of these entries.
+    Nested(&'f [Special]),
+}
+
+/// A `!` or `^` entry, which catches its name loosely.
+pub struct Special {
+    folded: Folded,
+    pub name: Name,
+    /// `None` for `!name`.
+    pub resource: Option<Name>,
+}
+
+#[derive(Default)]
+pub struct Fields {
+    pub star: bool,
+    pub has_nested: bool,
+    /// The names shown as they are, in the policy's order: each once, and none that a `!` or `^` entry catches.
+    pub plain: Box<[Name]>,
+    sorted_plain: Box<[Name]>,
+    /// Sorted by folded name, with `!` before `^`.
+    pub special: Box<[Special]>,
+    /// A bit for each first letter among `special`, so that most keys are cleared without folding.
+    initials: u32,
+    pub entries: Box<[Entry]>,
+    /// The text, if it was not given as a list.
+    pub written: Option<Box<str>>,
+}
+
+impl Entry {
+    /// Parses one entry; `None` if it is blank. The fault's span is in `text`.
+    pub fn parse(text: &str, in_list: bool, name: &mut impl FnMut(&str) -> Name) -> Result<Option<Self>, Fault> {
+        let entry = trim(text);
+        let start = text.len() - text.trim_start_matches(is_space).len();
+        let fault = |cause: &str, help: &str| {
+            Err(Fault::new(start..start + entry.len(), format!("`{}` {cause}", printable(entry))).help(help))
+        };
+        let (hidden, rest) = entry.strip_prefix('!').map_or((false, entry), |rest| (true, trim(rest)));
+        let (field, resource) = rest.split_once('^').map_or((rest, None), |(f, r)| (trim(f), Some(trim(r))));
+        let hides = hidden || resource.is_some();
+        let parts = || [Some(field), resource].into_iter().flatten();
+        if entry.is_empty() || entry == "*" {
+            return Ok((entry == "*").then_some(Self::Star));
+        }
+        if parts().any(str::is_empty) {
+            return fault("lacks a name", "entries look like `title`, `*`, `!password` and `author^User`");
+        }
+        if parts().any(|part| part.contains(['!', '^', ','])) {
+            let help = if in_list { "give each entry its own item" } else { "separate entries with commas" };
+            return fault("is more than one entry", help);
+        }
+        if !in_list && parts().any(|part| part.contains(is_space)) {
+            return fault("holds a space", "separate entries with commas; only the list form takes names with spaces");
+        }
+        if parts().any(|part| part.contains('*')) {
+            return fault("is a pattern, and `*` stands only alone", "name each field");
+        }
+        if hidden && resource.is_some() {
+            return fault("both hides a field and passes it on", "write either `!name` or `name^Resource`");
+        }
+        if hides && (field.contains(['.', '[']) || field.contains("->")) {
+            let help = "write `author^User`, and hide the inner field in the policies of `User`";
+            return fault("is a path, which would hide nothing", help);
+        }
+        let odd =
+            |c: char| c.is_control() || "'\"`‘’“”;|".contains(c) || (!in_list && "&/\\+%?=(){}<>~，、".contains(c));
+        if hides && field.contains(odd) {
+            return fault("would hide nothing", "write the bare name, and separate entries with commas");
+        }
+        Ok(Some(match resource {
+            Some(resource) => Self::Nested(name(field), name(resource)),
+            None if hidden => Self::Hidden(name(field)),
+            None => Self::Plain(name(field)),
+        }))
+    }
+
+    pub fn text(&self) -> String {
+        match self {
+            Self::Star => "*".into(),
+            Self::Plain(name) => name.to_string(),
+            Self::Hidden(name) => format!("!{name}"),
+            Self::Nested(name, resource) => format!("{name}^{resource}"),
+        }
+    }
+}
+
+impl Fields {
+    pub fn new(entries: Vec<Entry>, written: Option<&str>) -> Self {
+        let (mut special, mut plain) = (Vec::new(), Vec::new());
+        for entry in &entries {
+            let (name, resource) = match entry {
+                Entry::Star => continue,
+                Entry::Plain(name) => {
+                    plain.push((plain.len(), name.clone()));
+                    continue;
+                }
+                Entry::Hidden(name) => (name, None),
+                Entry::Nested(name, resource) => (name, Some(resource.clone())),
+            };
+            special.push(Special { folded: fold(name.text().as_bytes()), name: name.clone(), resource });
+        }
+        special.sort_by(|a, b| (&a.folded, a.resource.is_some()).cmp(&(&b.folded, b.resource.is_some())));
+        let mut fields = Self {
+            star: entries.iter().any(|entry| matches!(entry, Entry::Star)),
+            has_nested: special.iter().any(|entry| entry.resource.is_some()),
+            initials: special.iter().fold(0, |bits, entry| bits | entry.folded.first().map_or(0, |b| 1 << (b & 31))),
+            special: special.into(),
+            entries: entries.into(),
+            written: written.map(Into::into),
+            ..Self::default()
+        };
+        plain.retain(|(_, name)| fields.caught(name.text().as_bytes()).is_empty());
+        plain.sort_by(|a, b| a.1.text().cmp(b.1.text()));
+        plain.dedup_by(|a, b| a.1.text() == b.1.text());
+        fields.sorted_plain = plain.iter().map(|(_, name)| name.clone()).collect();
+        plain.sort_unstable_by_key(|(order, _)| *order);
+        fields.plain = plain.into_iter().map(|(_, name)| name).collect();
+        fields
+    }
+
+    /// Whether `*` stands beside an entry that hides by name.
+    #[inline]
+    pub fn is_guarded(&self) -> bool {
+        self.star && !self.special.is_empty()
+    }
+
+    /// The `!` and `^` entries that catch a key.
+    #[inline(always)]
+    pub fn caught(&self, key: &[u8]) -> &[Special] {
+        match key.first() {
+            Some(first) if first.is_ascii_alphabetic() && self.initials & (1 << (first & 31)) == 0 => &[],
+            _ => self.search(key),
+        }
+    }
+
+    fn search(&self, key: &[u8]) -> &[Special] {
+        if self.special.is_empty() {
+            return &[];
+        }
+        let folded = fold(key);
+        let from = self.special.partition_point(|entry| entry.folded < folded);
+        let rest = self.special.get(from..).unwrap_or_default();
+        rest.get(..rest.iter().take_while(|entry| entry.folded == folded).count()).unwrap_or_default()
+    }
+
+    /// Whether a plain entry spells out this key.
+    pub fn names(&self, key: &[u8]) -> bool {
+        self.sorted_plain.binary_search_by(|name| name.text().as_bytes().cmp(key)).is_ok()
+    }
+
+    #[inline(always)]
+    pub fn treat(&self, key: &[u8]) -> Treatment<'_> {
+        match self.caught(key) {
+            [] if self.star || self.names(key) => Treatment::Plain,
+            nested @ [Special { resource: Some(_), .. }, ..] => Treatment::Nested(nested),
+            _ => Treatment::Omitted,
+        }
+    }
+
+    /// A field that `other` shows more of than this does, as `other` or this names it.
+    pub fn less_than(&self, other: &Self) -> Option<String> {
+        let named = other.plain.iter().chain(self.special.iter().chain(&other.special).map(|entry| &entry.name));
+        let shows_more = |name: &&Name| {
+            let key = name.text().as_bytes();
+            use Treatment::{Nested, Omitted, Plain};
+            matches!((self.treat(key), other.treat(key)), (Omitted, Plain | Nested(_)) | (Nested(_), Plain))
+        };
+        named
+            .take(1000)
+            .find(shows_more)
+            .map(Name::to_string)
+            .or_else(|| (other.star && !self.star).then(|| "*".into()))
+    }
+}

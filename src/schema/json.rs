@@ -1,0 +1,231 @@
+//! JSON with comments and trailing commas, as a flat list of positions in the text.
+//!
+//! One pass notes where each value starts and blanks what strict JSON would refuse; `serde_json` then judges
+//! the rest. Nothing is copied, and repeated keys stay visible.
+
+use super::{Problem, Source};
+use crate::{condition::Fault, name::is_space};
+use std::borrow::Cow;
+
+pub const MAX_DEPTH: usize = 32;
+pub const TOO_DEEP: &str = "the JSON is nested deeper than the limit of 32";
+
+#[derive(Clone, Copy, Default)]
+struct Token {
+    start: u32,
+    /// For a list or object, the index of the token after it; otherwise the offset of its end.
+    end: u32,
+}
+
+pub struct Document<'t> {
+    text: &'t str,
+    tokens: Vec<Token>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Json<'d> {
+    document: &'d Document<'d>,
+    index: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Type {
+    Null,
+    Bool,
+    Number,
+    Text,
+    List,
+    Object,
+}
+
+impl<'t> Document<'t> {
+    pub fn parse(source: &'t Source) -> crate::Result<Self> {
+        let text = source.text.as_str();
+        Self::scan(text).map_err(|fault| {
+            let line_start = text.get(..fault.span.start).and_then(|t| t.rfind(['\n', '\r'])).map_or(0, |at| at + 1);
+            let line = text.get(line_start..).and_then(|rest| rest.split(['\n', '\r']).next()).unwrap_or_default();
+            let at = fault.span.start - line_start;
+            let mut problem = Problem::of(&Fault { span: at..at, ..fault }, line);
+            problem.excerpt = problem.excerpt.filter(|_| !line.trim().is_empty());
+            Problem { position: source.position(fault.span.start), ..problem }.into()
+        })
+    }
+
+    fn scan(text: &'t str) -> Result<Self, Fault> {
+        let bytes = text.as_bytes();
+        let mut strict = Cow::Borrowed(bytes);
+        let mut blank = |from: usize, to: usize| strict.to_mut().get_mut(from..to).unwrap_or_default().fill(b' ');
+        let (mut tokens, mut open) = (Vec::<Token>::new(), Vec::new());
+        let (mut at, mut after_value, mut comma) = (0, false, None);
+        while let Some(rest @ [byte, ..]) = bytes.get(at..) {
+            let start = at;
+            at += 1;
+            match byte {
+                b' ' | b'\t' | b'\n' | b'\r' => continue,
+                b'/' if let Some(length) = comment(rest, start)? => {
+                    at = start + length;
+                    blank(start, at);
+                    continue;
+                }
+                0x80.. if let Some(c) = text.get(start..).and_then(|t| t.chars().next()).filter(|c| is_space(*c)) => {
+                    at = start + c.len_utf8();
+                    blank(start, at);
+                    continue;
+                }
+                b',' | b':' => {}
+                b'[' | b'{' if open.len() == MAX_DEPTH => return Err(Fault::new(start..at, TOO_DEEP)),
+                b'[' | b'{' => {
+                    open.push(tokens.len());
+                    tokens.push(Token { start: start as u32, end: 0 });
+                }
+                b']' | b'}' => {
+                    if let Some(trailing) = comma {
+                        blank(trailing, trailing + 1);
+                    }
+                    let next = tokens.len() as u32;
+                    if let Some(token) = open.pop().and_then(|index| tokens.get_mut(index)) {
+                        token.end = next;
+                    }
+                }
+                _ => {
+                    let word = || rest.iter().take_while(|b| b.is_ascii_alphanumeric() || b"+-.".contains(b)).count();
+                    at = start + if *byte == b'"' { string_length(rest) } else { word().max(1) };
+                    tokens.push(Token { start: start as u32, end: at as u32 });
+                }
+            }
+            comma = (*byte == b',' && after_value).then_some(start);
+            after_value = !matches!(byte, b',' | b':' | b'[' | b'{');
+        }
+        if tokens.is_empty() && !after_value {
+            return Err(Fault::new(0..0, "the policy is empty").help(r#"the least it can be is {"accesscontrol": []}"#));
+        }
+        match serde_json::from_slice::<serde::de::IgnoredAny>(&strict) {
+            Ok(_) => Ok(Self { text, tokens }),
+            Err(error) => Err(explain(&error, &strict, text)),
+        }
+    }
+
+    pub fn root(&self) -> Json<'_> {
+        Json { document: self, index: 0 }
+    }
+}
+
+fn comment(rest: &[u8], start: usize) -> Result<Option<usize>, Fault> {
+    match rest {
+        [_, b'/', ..] => Ok(Some(memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()))),
+        [_, b'*', inside @ ..] => match memchr::memmem::find(inside, b"*/") {
+            Some(length) => Ok(Some(length + 4)),
+            None => Err(Fault::new(start..start, "bad JSON: this comment is never closed")),
+        },
+        _ => Ok(None),
+    }
+}
+
+fn string_length(string: &[u8]) -> usize {
+    let mut at = 1;
+    while let Some(found) = string.get(at..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest)) {
+        if string.get(at + found) == Some(&b'"') {
+            return at + found + 1;
+        }
+        at += found + 2;
+    }
+    string.len()
+}
+
+fn explain(error: &serde_json::Error, strict: &[u8], text: &str) -> Fault {
+    let lines = strict.split_inclusive(|byte| *byte == b'\n').take(error.line().saturating_sub(1));
+    let at = text.floor_char_boundary((lines.map(<[u8]>::len).sum::<usize>() + error.column()).saturating_sub(1));
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default();
+    let (cause, help) = match text.get(at..).and_then(|rest| rest.chars().next()) {
+        _ if error.is_eof() => ("the text ends too early", Some("a bracket or quote is missing, or it is cut short")),
+        _ if cause.starts_with("control") => ("a line break or tab in a string", Some("close it, or write \\n or \\t")),
+        _ if cause.contains("escape") => (cause, Some("write a backslash as \\\\")),
+        Some('`') => ("a Markdown code fence", Some("remove the ``` lines")),
+        Some('“' | '”' | '‘' | '’' | '„') => ("a curly quote", Some("use straight double quotes")),
+        Some('\'') => ("a single quote", Some("use double quotes")),
+        Some('#') => ("a `#` comment", Some("start comments with //")),
+        Some('\0'..='\x1f') => ("a stray control character", Some("remove it")),
+        _ if cause.starts_with("trailing char") => ("more text after the closing bracket", None),
+        _ => (cause, None),
+    };
+    Fault::new(at..at, format!("bad JSON: {cause}")).or_help(help.map(Into::into))
+}
+
+impl<'d> Json<'d> {
+    fn token(self) -> Token {
+        self.document.tokens.get(self.index).copied().unwrap_or_default()
+    }
+
+    pub fn offset(self) -> usize {
+        self.token().start as usize
+    }
+
+    pub fn kind(self) -> Type {
+        match self.document.text.as_bytes().get(self.offset()) {
+            Some(b'"') => Type::Text,
+            Some(b'[') => Type::List,
+            Some(b'{') => Type::Object,
+            Some(b't' | b'f') => Type::Bool,
+            Some(b'n') | None => Type::Null,
+            Some(_) => Type::Number,
+        }
+    }
+
+    fn next_index(self) -> usize {
+        if matches!(self.kind(), Type::List | Type::Object) { self.token().end as usize } else { self.index + 1 }
+    }
+
+    /// The value as written. For a list or object, some punctuation may follow.
+    pub fn raw(self) -> &'d str {
+        let Document { text, tokens } = self.document;
+        let end = match self.kind() {
+            Type::List | Type::Object => tokens.get(self.next_index()).map_or(text.len(), |next| next.start as usize),
+            _ => self.token().end as usize,
+        };
+        text.get(self.offset()..end).unwrap_or_default()
+    }
+
+    /// A string's text; `None` for any other value, and for a string with half a surrogate pair.
+    pub fn text(self) -> Option<Cow<'d, str>> {
+        let raw = self.raw();
+        let inside = raw.strip_prefix('"')?.strip_suffix('"')?;
+        if inside.as_bytes().contains(&b'\\') {
+            serde_json::from_str(raw).ok().map(Cow::Owned)
+        } else {
+            Some(inside.into())
+        }
+    }
+
+    /// A list's items, or an object's keys and values in turn.
+    pub fn items(self) -> impl Iterator<Item = Json<'d>> {
+        let (first, end) = (Json { index: self.index + 1, ..self }, self.next_index());
+        std::iter::successors(Some(first), |item| Some(Json { index: item.next_index(), ..*item }))
+            .take_while(move |item| item.index < end)
+    }
+
+    pub fn members(self) -> impl Iterator<Item = (Json<'d>, Json<'d>)> {
+        let mut items = self.items();
+        std::iter::from_fn(move || Some((items.next()?, items.next()?)))
+    }
+}
+
+/// Where in the file byte `inside` of the string that starts at `start` is written, given its escapes.
+pub fn offset_in_string(text: &str, start: usize, inside: usize) -> usize {
+    let (mut at, mut decoded) = (start + 1, 0);
+    while decoded < inside {
+        let (written, length) = match text.as_bytes().get(at..) {
+            Some([b'\\', b'u', ..]) => match text.get(at + 2..at + 6).and_then(|hex| u32::from_str_radix(hex, 16).ok())
+            {
+                Some(unit) => (6, char::from_u32(unit).map_or(2, char::len_utf8)),
+                None => break,
+            },
+            Some([b'\\', ..]) => (2, 1),
+            Some([_, ..]) => (1, 1),
+            _ => break,
+        };
+        at += written;
+        decoded += length;
+    }
+    at
+}

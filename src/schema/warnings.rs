@@ -1,0 +1,115 @@
+//! The warnings that need the whole schema. They are worked out when asked for, so a load does not pay for them.
+
+use super::{Limit, MAX_SUGGESTIONS, Policy, Problem, Problems, Role, Schema};
+use crate::name::{did_you_mean, printable};
+use foldhash::HashMap;
+
+/// How many ancestors, and how many later policies in each, are searched for one that shows more.
+/// The bound keeps the work in step with the schema's size.
+const LOOK_AHEAD: usize = 64;
+
+impl Schema {
+    pub fn warnings(&self) -> Problems {
+        let mut found = self.read_warnings.clone();
+        self.find_undefined_parents(&mut found);
+        self.find_stray_requirements(&mut found);
+        for role in &self.roles {
+            find_unreachable(role, &mut found);
+            self.find_fall_throughs(role, &mut found);
+        }
+        found.sort();
+        found
+    }
+
+    fn find_undefined_parents(&self, found: &mut Problems) {
+        let parents = self.roles.iter().flat_map(|role| role.parents.iter().map(move |parent| (role, parent)));
+        let undefined = parents.filter(|(_, (parent, _))| !self.role_ids.contains_key(parent.text()));
+        for (count, (role, (parent, origin))) in undefined.enumerate() {
+            let others = self.roles.iter().map(|other| other.name.text()).filter(|name| *name != role.name.text());
+            let help = match parent.text() {
+                name if name.contains(',') => Some("write several parents as a list".into()),
+                name => (count < MAX_SUGGESTIONS).then(|| did_you_mean(name, others)).flatten(),
+            };
+            let cause = format!("the role `{}` is not defined, so nothing is inherited", printable(parent.text()));
+            let place = format!("role `{}`, inherits", printable(role.name.text()));
+            found.add(|| Problem { position: origin.position(), place, ..Problem::new(cause).help(help) });
+        }
+    }
+
+    /// A conditional policy that hides a field gives no protection if its condition is unknown and a later one shows it.
+    fn find_fall_throughs(&self, role: &Role, found: &mut Problems) {
+        let ancestors = self.nearest_ancestors(role, LOOK_AHEAD);
+        for (index, policy) in role.policies.iter().enumerate() {
+            if !policy.could_grant() || policy.records.root.is_always_true() {
+                continue;
+            }
+            let roles = std::iter::once((role, index + 1)).chain(ancestors.iter().map(|ancestor| (*ancestor, 0)));
+            let mut open = true;
+            let wider = roles
+                .flat_map(|(role, from)| later_policies(role, from, policy))
+                .take(4 * LOOK_AHEAD)
+                .filter(|later| later.actions.0.iter().any(|a| &**a == "*" || policy.actions.covers(a.as_bytes())))
+                .take_while(|later| {
+                    let closes =
+                        later.is_final() && policy.actions.0.iter().all(|a| later.actions.covers(a.as_bytes()));
+                    std::mem::replace(&mut open, !closes)
+                })
+                .filter(|later| later.could_grant())
+                .find_map(|later| Some((later, policy.fields.less_than(&later.fields)?)));
+            if let Some((later, field)) = wider {
+                let field = if field == "*" { "fields".into() } else { format!("`{}`", printable(field)) };
+                let cause = format!(
+                    "it hides {field} that a later policy shows ({}), and a record whose condition is unknown falls \
+                     through to that one",
+                    later.place()
+                );
+                found.add(|| warning(policy, cause, "give the later policy the opposite condition"));
+            }
+        }
+    }
+}
+
+/// The policies of `role`, from index `from` on, whose resource overlaps that of `policy`.
+fn later_policies<'r>(role: &'r Role, from: usize, policy: &Policy) -> impl Iterator<Item = &'r Policy> + use<'r> {
+    let on = |resource: &str| {
+        let indexes = role.by_resource.get(resource).map(Vec::as_slice).unwrap_or_default();
+        let later = indexes.get(indexes.partition_point(|index| (*index as usize) < from)..).unwrap_or_default();
+        later.iter().take(LOOK_AHEAD).map(|index| *index as usize)
+    };
+    let mut indexes: Vec<usize> = match policy.resource.text() {
+        "*" => (from..from + LOOK_AHEAD).collect(),
+        resource => on(resource).chain(on("*")).collect(),
+    };
+    indexes.sort_unstable();
+    indexes.into_iter().filter_map(|index| role.policies.get(index).map(|policy| &**policy))
+}
+
+fn find_unreachable(role: &Role, found: &mut Problems) {
+    // Who decides a resource and action: every record (`None`), or those of one condition.
+    let mut decided: HashMap<(&str, &str, Option<&str>), &Policy> = HashMap::default();
+    for policy in &role.policies {
+        let (resource, records) = (policy.resource.text(), policy.records.text.trim());
+        let earlier = |action: &str| {
+            let keys = [(resource, action), (resource, "*"), ("*", action), ("*", "*")];
+            let same_records = |earlier: &&Policy| earlier.is_ban() || !policy.is_ban();
+            keys.into_iter().find_map(|(resource, action)| {
+                let alike = decided.get(&(resource, action, Some(records))).copied().filter(same_records);
+                decided.get(&(resource, action, None)).copied().or(alike)
+            })
+        };
+        let blockers: Option<Vec<&Policy>> = policy.actions.0.iter().map(|action| earlier(action)).collect();
+        if let Some(blocker) = blockers.as_ref().and_then(|all| all.first()) {
+            let cause = format!("it can never be reached: an earlier policy decides first ({})", blocker.place());
+            found.add(|| warning(policy, cause, "put the narrower policy first"));
+        }
+        if !matches!(policy.limit, Limit::Amount(..)) && (policy.is_ban() || policy.could_grant()) {
+            for action in &policy.actions.0 {
+                decided.entry((resource, action, (!policy.is_final()).then_some(records))).or_insert(policy);
+            }
+        }
+    }
+}
+
+fn warning(policy: &Policy, cause: String, help: &str) -> Problem {
+    Problem { position: policy.origin.position(), place: policy.place(), ..Problem::new(cause).help(Some(help.into())) }
+}

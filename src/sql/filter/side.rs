@@ -1,0 +1,153 @@
+//! One side of a comparison, in each form that the comparison rules ask for.
+
+use super::{Clause, catalog::ColumnType, inexact, table::Column};
+use crate::{
+    Result,
+    condition::{decimal::Decimal, formula::Formula},
+    sql::{Dialect, Param, Query, query::sql},
+    value::Scalar,
+};
+
+/// The widest numbers that are compared exactly: digits before and after the point.
+const MYSQL_DIGITS: (usize, usize) = (34, 30);
+/// The digits that survive a trip through a double.
+const DOUBLE_DIGITS: usize = 15;
+
+/// Some or all of a column's rows, which PHP fetches as one type.
+pub struct Part<'c> {
+    pub column: &'c Column,
+    pub dialect: Dialect,
+    /// Which rows.
+    pub guard: Clause,
+    /// Whether they are fetched as numbers rather than text.
+    pub is_number: bool,
+}
+
+impl Column {
+    pub(super) fn parts(&self, dialect: Dialect) -> Vec<Part<'_>> {
+        let part = |guard, is_number| Part { column: self, dialect, guard, is_number };
+        let rows = |test: &str| Formula::Leaf(sql!(test.replacen("{}", &self.sql, 1)));
+        match self.kind {
+            ColumnType::Integer { wide: true } => {
+                vec![part(rows("{} <= 9223372036854775807"), true), part(rows("{} > 9223372036854775807"), false)]
+            }
+            ColumnType::Dynamic => {
+                vec![
+                    part(rows("typeof({}) IN ('integer', 'real')"), true),
+                    part(rows("typeof({}) IN ('text', 'blob')"), false),
+                ]
+            }
+            ColumnType::Integer { .. } | ColumnType::Bit | ColumnType::Double => vec![part(Formula::Fixed(true), true)],
+            _ => vec![part(Formula::Fixed(true), false)],
+        }
+    }
+}
+
+/// MySQL: text of any character set, or bytes, in a form that REGEXP takes and that keeps ASCII as it is.
+pub fn ascii(value: &Query) -> Query {
+    sql!("CONVERT(", value, " USING latin1)")
+}
+
+/// MySQL: whether the whole value matches. The pattern is bound, so its backslashes hold in every `sql_mode`.
+pub fn matches(value: &Query, pattern: &str) -> Query {
+    sql!("(", ascii(value), " REGEXP ", Query::text(format!("(?-i)\\A({pattern})\\z")), ")")
+}
+
+/// Whether the value is decimal text.
+pub fn is_decimal(value: &Query, dialect: Dialect) -> Query {
+    if dialect == Dialect::MySql {
+        return matches(value, "-?[0-9]+([.][0-9]+)?");
+    }
+    let text = sql!("CAST(", value, " AS TEXT)");
+    let start = sql!("(", text, " GLOB '[0-9]*' OR ", text, " GLOB '-[0-9]*') AND ", text, " GLOB '*[0-9]'");
+    let inside = sql!("substr(", text, ", 2) NOT GLOB '*[^0-9.]*' AND ", text, " NOT GLOB '*.*.*'");
+    sql!("(", start, " AND ", inside, " AND length(", text, ") = length(CAST(", value, " AS BLOB)))")
+}
+
+/// Decimal text as a number.
+pub fn to_number(value: &Query, dialect: Dialect) -> Query {
+    match dialect {
+        Dialect::MySql => sql!("CAST(", ascii(value), " AS DECIMAL(65, 30))"),
+        _ => sql!("CAST(CAST(", value, " AS TEXT) AS NUMERIC)"),
+    }
+}
+
+pub fn bytes(value: &Query, dialect: Dialect) -> Query {
+    sql!("CAST(", value, if dialect == Dialect::MySql { " AS BINARY)" } else { " AS BLOB)" })
+}
+
+impl Part<'_> {
+    pub fn plain(&self) -> Query {
+        Query::plain(&self.column.sql)
+    }
+
+    pub fn is_present(&self) -> Clause {
+        Formula::Leaf(sql!(self.column.sql, " IS NOT NULL"))
+    }
+
+    /// Whether the server holds the rows as numbers, however they are fetched.
+    pub fn is_numeric(&self) -> bool {
+        self.is_number || matches!(self.column.kind, ColumnType::Integer { .. } | ColumnType::Decimal)
+    }
+
+    /// The rows as PHP fetches them, byte for byte.
+    pub fn bytes(&self) -> Query {
+        match self.column.kind {
+            ColumnType::Binary => self.plain(),
+            ColumnType::Dynamic => bytes(&self.plain(), self.dialect),
+            _ => bytes(&sql!("CAST(", self.column.sql, " AS CHAR)"), self.dialect),
+        }
+    }
+
+    /// The rows that are numbers or decimals, and their value. Text too long for the server's numbers is left out,
+    /// which can only narrow a clause; `beside_constant` allows any size, since too large is still larger.
+    pub fn number(&self, beside_constant: bool) -> (Clause, Query) {
+        let column = self.plain();
+        match self.column.kind {
+            ColumnType::Bit => (Formula::Fixed(true), sql!("(", column, " + 0)")),
+            _ if self.is_numeric() => (Formula::Fixed(true), column),
+            ColumnType::Date => (Formula::Fixed(false), column),
+            ColumnType::Dynamic => {
+                let most = sql!("CASE WHEN instr(", column, ", '.') THEN 16 ELSE 18 END");
+                let fits = sql!(is_decimal(&column, self.dialect), " AND length(", column, ") <= ", most);
+                (Formula::Leaf(fits), to_number(&column, self.dialect))
+            }
+            _ => {
+                let whole = if beside_constant { "+".into() } else { format!("{{1,{}}}", MYSQL_DIGITS.0 + 1) };
+                let pattern = format!("-?0*[0-9]{whole}([.][0-9]{{1,{}}}0*)?", MYSQL_DIGITS.1);
+                (Formula::Leaf(matches(&column, &pattern)), to_number(&column, self.dialect))
+            }
+        }
+    }
+
+    /// The rows that are text but not decimals.
+    pub fn is_words(&self) -> Clause {
+        match self.column.kind {
+            _ if self.is_numeric() => Formula::Fixed(false),
+            ColumnType::Date => Formula::Fixed(true),
+            _ => Formula::Leaf(sql!(is_decimal(&self.plain(), self.dialect), " = 0")),
+        }
+    }
+
+    /// A number or decimal to compare these rows with; `None` for any other value.
+    pub fn constant(&self, value: Scalar<'_>) -> Result<Option<Query>> {
+        let Some(param) = Param::number(value) else { return Ok(None) };
+        let digits = param.clone().into_bytes();
+        let Some(Decimal { whole, fraction, .. }) = Decimal::parse(&digits) else { return Ok(None) };
+        let is_double = self.column.kind == ColumnType::Double;
+        let fits = match self.dialect {
+            Dialect::MySql if self.is_numeric() && !is_double => {
+                whole.len() + fraction.len() <= 65 && fraction.len() <= MYSQL_DIGITS.1
+            }
+            Dialect::MySql if !is_double => whole.len() <= MYSQL_DIGITS.0 && fraction.len() <= MYSQL_DIGITS.1,
+            _ => whole.len() + fraction.len() <= DOUBLE_DIGITS || (!is_double && matches!(param, Param::Int(_))),
+        };
+        if !fits {
+            let (column, length) = (&self.column.sql, digits.len());
+            return Err(inexact(format!(
+                "the server would round a number of {length} digits beside {column}; use accessAll()"
+            )));
+        }
+        Ok(Some(param.portable(self.dialect)))
+    }
+}

@@ -1,0 +1,117 @@
+//! The table that a clause is for, and the column behind each `$resource` path.
+
+use super::{Catalog, Clause, catalog::ColumnType, inexact};
+use crate::{
+    Failure, Result,
+    condition::{Reference, formula::Formula},
+    name::{likely, printable},
+    sql::{
+        Database, Dialect,
+        query::{quote, sql},
+    },
+    value::Zone,
+};
+
+/// The caller's names.
+pub struct Target {
+    pub table: String,
+    pub alias: Option<String>,
+    /// Field paths and their columns.
+    pub columns: Vec<(String, String)>,
+}
+
+pub struct Table<'a> {
+    target: &'a Target,
+    pub(super) database: &'a dyn Database,
+    pub(super) catalog: &'a Catalog,
+    pub(super) zone: Zone,
+}
+
+#[derive(Clone)]
+pub struct Column {
+    /// Qualified and quoted.
+    pub(super) sql: String,
+    pub(super) kind: ColumnType,
+    /// The name that the outer query knows its table by, in lower case.
+    pub(super) qualifier: String,
+    is_joined: bool,
+}
+
+fn quoted(name: &str) -> Result<String> {
+    quote(name).ok_or_else(|| {
+        let rule = "a name must not be empty or hold `?`, `:`, a quote, a backslash or a comment mark";
+        Failure::input(format!("`{}` cannot name a table or column: {rule}", printable(name)))
+    })
+}
+
+/// A table's name, which may start with its database's.
+fn quoted_table(name: &str) -> Result<String> {
+    Ok(name.splitn(2, '.').map(quoted).collect::<Result<Vec<_>>>()?.join("."))
+}
+
+fn last_part(name: &str) -> &str {
+    name.split_once('.').map_or(name, |(_, table)| table)
+}
+
+impl<'a> Table<'a> {
+    pub fn new(target: &'a Target, database: &'a dyn Database, catalog: &'a Catalog, zone: Zone) -> Result<Self> {
+        quoted_table(&target.table)?;
+        target.alias.as_deref().map(quoted).transpose()?;
+        catalog.forget_if_old();
+        Ok(Self { target, database, catalog, zone })
+    }
+
+    pub(super) fn dialect(&self) -> Result<Dialect> {
+        match self.database.dialect()? {
+            Dialect::Other => Err(inexact("it writes SQL for MySQL, MariaDB and SQLite only; use accessAll()")),
+            dialect => Ok(dialect),
+        }
+    }
+
+    pub fn column(&self, reference: &Reference) -> Result<Column> {
+        self.dialect()?;
+        let Target { table, alias, columns } = self.target;
+        let path = reference.path();
+        let mend = |column: &str| format!("map it in $columns, as in ['{path}' => '{column}']");
+        let name = match columns.iter().find(|(known, _)| *known == path) {
+            Some((_, column)) => column,
+            None if reference.rest.is_empty() => &path,
+            None => return Err(inexact(format!("`{reference}` has no column; {}", mend(&path.replace('.', "_"))))),
+        };
+        let own = alias.as_ref().unwrap_or(table);
+        let (table, qualifier, name) = match name.rsplit_once('.') {
+            Some((other, name)) if other != own => (other, other, name),
+            split => (table.as_str(), own.as_str(), split.map_or(name.as_str(), |(_, name)| name)),
+        };
+        let known = self.catalog.table(self.database, &quoted_table(table)?, last_part(table))?;
+        let Some(column) = known.iter().find(|column| column.name == name) else {
+            let example = likely(name, known.iter().map(|column| column.name.as_str())).unwrap_or("its_column");
+            let (table, name) = (printable(table), printable(name));
+            return Err(inexact(format!(
+                "`{reference}` has no column, as `{table}` has no `{name}`; {}",
+                mend(example)
+            )));
+        };
+        if let ColumnType::Unsupported(declared) = &column.kind {
+            let help = "map the field in $columns to a generated column of another type, or use accessAll()";
+            return Err(inexact(format!("`{reference}` is a column of type {declared}; {help}")));
+        }
+        let is_alias = alias.as_deref() == Some(qualifier);
+        Ok(Column {
+            sql: format!("{}.{}", if is_alias { quoted(qualifier)? } else { quoted_table(qualifier)? }, quoted(name)?),
+            kind: column.kind.clone(),
+            qualifier: if is_alias { qualifier } else { last_part(qualifier) }.to_lowercase(),
+            is_joined: qualifier != own,
+        })
+    }
+
+    /// The rows whose field is there and is null, or with `false`, is not.
+    pub fn null(&self, reference: &Reference, is_null: bool) -> Result<Clause> {
+        let column = self.column(reference)?;
+        if is_null && (column.is_joined || !reference.rest.is_empty()) {
+            let why = "a NULL column could also mean that the related record is missing; test it with a SELECT";
+            return Err(inexact(format!("`{reference}` is compared with null, but {why}")));
+        }
+        Ok(Formula::Leaf(sql!(column.sql, if is_null { " IS NULL" } else { " IS NOT NULL" })))
+    }
+}

@@ -1,0 +1,223 @@
+//! Grant's own connection, opened at the first query and kept between requests.
+
+mod config;
+
+pub use config::Config;
+
+use super::{Database, Dialect, EachRow, Param, Query, ResultColumn, ResultType};
+use crate::{Failure, Result, value::Scalar};
+use mysql::{Conn, Error, Value, consts::ColumnType, prelude::Queryable};
+use parking_lot::Mutex;
+use std::{cell::Cell, io::ErrorKind};
+
+const MAX_IDLE: usize = 16;
+
+/// The most recently used is last. No host code runs while it is locked.
+static IDLE: Mutex<Vec<Open>> = Mutex::new(Vec::new());
+
+struct Open {
+    config: Config,
+    /// `None` only while it is dropped.
+    conn: Option<Conn>,
+    process: u32,
+}
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        // After a fork the socket is the parent's too: closing it politely would end the parent's session.
+        if self.process != std::process::id() {
+            std::mem::forget(self.conn.take());
+        }
+    }
+}
+
+/// Closes the idle connections, at the end of the process.
+pub fn close_idle() {
+    drop(std::mem::take(&mut *IDLE.lock()));
+}
+
+pub struct Own {
+    config: Config,
+    /// Once set, statements stay on the session in `kept`, and fail if it is lost.
+    is_pinned: Cell<bool>,
+    keeps_session: bool,
+    kept: Cell<Option<Open>>,
+}
+
+fn is_timeout(error: &Error) -> bool {
+    let mut cause: Option<&(dyn std::error::Error + 'static)> = match error {
+        Error::IoError(error) => Some(error),
+        Error::CodecError(error) => Some(error),
+        _ => None,
+    };
+    while let Some(error) = cause {
+        if error
+            .downcast_ref::<std::io::Error>()
+            .is_some_and(|e| matches!(e.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut))
+        {
+            return true;
+        }
+        cause = error.source();
+    }
+    // The codec's error hides its cause from `source`.
+    matches!(error, Error::CodecError(error) if ["WouldBlock", "TimedOut"].iter().any(|kind| format!("{error:?}").contains(kind)))
+}
+
+/// Whether the session can no longer be trusted to answer the next query rather than this one.
+fn is_fatal(error: &Error) -> bool {
+    !matches!(error, Error::MySqlError(error) if !matches!(error.code, 1053 | 1152..=1161 | 1927 | 2000..=2999 | 4031))
+}
+
+fn failure(context: &str, error: &Error) -> Box<Failure> {
+    let (cause, code) = match error {
+        Error::MySqlError(error) => (error.to_string(), error.code.into()),
+        _ if is_timeout(error) => ("timed out waiting for the server".into(), 0),
+        Error::IoError(error) => (error.to_string(), 0),
+        Error::DriverError(error) => (error.to_string(), 0),
+        Error::CodecError(error) => (error.to_string(), 0),
+        other => (other.to_string(), 0),
+    };
+    Box::new(Failure::Database { message: format!("{context}: {cause}"), code })
+}
+
+impl Own {
+    pub fn new(config: Config) -> Self {
+        Self { config, is_pinned: Cell::new(false), keeps_session: false, kept: Cell::new(None) }
+    }
+
+    /// Another handle on the same server.
+    pub fn shared(&self) -> Self {
+        Self::new(self.config.clone())
+    }
+
+    /// A handle whose statements all run on one session, as a lock needs. Unless `unpin` returns that session,
+    /// dropping the handle closes it, and the server frees its locks.
+    pub fn exclusive(&self) -> Self {
+        Self { keeps_session: true, ..self.shared() }
+    }
+
+    pub fn unpin(&self) {
+        self.is_pinned.set(false);
+        self.kept.take().into_iter().for_each(park);
+    }
+
+    /// A session, and whether it was open already.
+    fn take(&self, may_reuse: bool) -> Result<(Open, bool)> {
+        let process = std::process::id();
+        if self.is_pinned.get() {
+            let kept = self.kept.take().filter(|open| open.process == process);
+            return Ok((kept.ok_or_else(|| Failure::database("the connection that held the lock is lost"))?, false));
+        }
+        if may_reuse {
+            let mut idle = IDLE.lock();
+            idle.retain(|open| open.process == process);
+            if let Some(index) = idle.iter().rposition(|open| open.config == self.config) {
+                return Ok((idle.remove(index), true));
+            }
+        }
+        let connecting = |error| failure(&format!("cannot connect to {}", self.config.address()), &error);
+        let conn = Conn::new(self.config.options()).map_err(connecting)?;
+        Ok((Open { config: self.config.clone(), conn: Some(conn), process }, false))
+    }
+
+    /// `work` sets its flag once it has passed on part of an answer, after which there is no second try.
+    fn with_session<T>(&self, mut work: impl FnMut(&mut Conn, &mut bool) -> mysql::Result<T>) -> Result<T> {
+        let (mut may_reuse, mut answered) = (true, false);
+        loop {
+            let (mut open, was_open) = self.take(may_reuse)?;
+            let result =
+                open.conn.as_mut().map_or_else(|| Err(Error::server_disconnected()), |conn| work(conn, &mut answered));
+            match &result {
+                Err(error) if is_fatal(error) && was_open && !answered && !is_timeout(error) => {
+                    may_reuse = false;
+                    continue;
+                }
+                Err(error) if is_fatal(error) => {}
+                _ if self.keeps_session => {
+                    self.is_pinned.set(true);
+                    self.kept.set(Some(open));
+                }
+                _ => park(open),
+            }
+            return result.map_err(|error| failure("a statement failed", &error));
+        }
+    }
+}
+
+fn park(open: Open) {
+    let mut idle = IDLE.lock();
+    idle.push(open);
+    let oldest = (idle.len() > MAX_IDLE).then(|| idle.remove(0));
+    drop(idle);
+    drop(oldest);
+}
+
+fn values(query: &Query) -> Vec<Value> {
+    let value = |param: &Param| match param {
+        Param::Int(number) => Value::Int(*number),
+        other => Value::Bytes(other.clone().into_bytes()),
+    };
+    query.params.iter().map(value).collect()
+}
+
+/// A value in the form that PHP's drivers give it.
+fn as_php_reads(value: Value, column: ColumnType) -> Value {
+    let unsigned =
+        |number: u64| i64::try_from(number).map_or_else(|_| Value::Bytes(number.to_string().into()), Value::Int);
+    match value {
+        Value::Bytes(bits) if column == ColumnType::MYSQL_TYPE_BIT => {
+            unsigned(bits.iter().fold(0, |number, byte| number << 8 | u64::from(*byte)))
+        }
+        Value::UInt(number) => unsigned(number),
+        Value::Float(number) => Value::Double(number.to_string().parse().unwrap_or(f64::NAN)),
+        other => other,
+    }
+}
+
+fn scalar(value: &Value) -> Scalar<'_> {
+    match value {
+        Value::NULL => Scalar::Null,
+        Value::Int(number) => Scalar::Int(*number),
+        Value::Double(number) => Scalar::Float(*number),
+        Value::Bytes(text) => Scalar::Text(text),
+        _ => Scalar::Other,
+    }
+}
+
+impl Database for Own {
+    fn dialect(&self) -> Result<Dialect> {
+        Ok(Dialect::MySql)
+    }
+
+    fn rows(&self, query: &Query, each: EachRow<'_>) -> Result<()> {
+        self.with_session(|conn, answered| {
+            let mut wanted = true;
+            // Every row is read, since dropping a result early would swallow an error in its remainder.
+            for row in conn.exec_iter(&query.sql, values(query))? {
+                let row = row?;
+                if wanted {
+                    let columns = row.columns();
+                    let cells = row.unwrap().into_iter().zip(columns.iter());
+                    let cells: Vec<Value> =
+                        cells.map(|(cell, column)| as_php_reads(cell, column.column_type())).collect();
+                    *answered = true;
+                    wanted = each(&cells.iter().map(scalar).collect::<Vec<_>>());
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn columns(&self, query: &Query) -> Result<Vec<ResultColumn>> {
+        self.with_session(|conn, _| {
+            let mut result = conn.exec_iter(&query.sql, values(query))?;
+            let describe = |column: &mysql::Column| ResultColumn {
+                name: column.name_str().into(),
+                kind: ResultType::of_code((column.column_type() as u8).into()),
+            };
+            let columns = result.columns().as_ref().iter().map(describe).collect();
+            result.try_for_each(|row| row.map(drop))?;
+            Ok(columns)
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! The outline of a statement's main query: what it selects, and whether it can be rewritten.
+
+use super::{
+    analyse::{AGGREGATES, SET_OPERATIONS, Tokens},
+    lex::{Kind, Token},
+};
+use crate::condition::Fault;
+use std::ops::Range;
+
+const MODIFIERS: &str = "all distinct distinctrow high_priority straight_join sql_small_result sql_big_result \
+    sql_buffer_result sql_cache sql_no_cache sql_calc_found_rows";
+const CLAUSES: &str = "from where group having order limit union except intersect";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selected {
+    /// Several columns, or the constant 1: each row counts 1.
+    Rows,
+    /// A lone `*`, which is one column or several.
+    Star,
+    /// `count(…)` and nothing more.
+    Count,
+    Aggregate,
+    Column,
+    Expression,
+}
+
+/// Ranges are in the text that is sent.
+pub struct Shape {
+    pub selected: Selected,
+    /// The WITH clause.
+    pub head: Range<usize>,
+    /// The first selected item, without its alias.
+    pub item: Range<usize>,
+    /// From FROM up to ORDER BY or LIMIT.
+    pub tail: Range<usize>,
+    pub before_limit: usize,
+    /// The one table that it reads, if its WHERE is joined by AND alone.
+    pub sole_table: Option<Box<str>>,
+    /// One SELECT, with no grouping and no window.
+    pub is_simple: bool,
+    pub is_distinct: bool,
+    pub has_limit: bool,
+    /// Whether it has a LIMIT that might leave no row of some.
+    pub may_skip_rows: bool,
+}
+
+impl Shape {
+    pub fn of(tokens: &Tokens<'_>) -> Result<Self, Fault> {
+        let all = 0..tokens.tokens.len();
+        let mut lists =
+            all.clone().filter(|index| is_main_select(tokens, *index)).map(|index| select_list(tokens, index));
+        let (select, list, mut selected) =
+            lists.next().ok_or_else(|| tokens.fault(all.clone(), "the SELECT is missing"))??;
+        for branch in lists {
+            let is_aggregate = |selected| matches!(selected, Selected::Count | Selected::Aggregate);
+            selected = match branch?.2 {
+                other if is_aggregate(other) && is_aggregate(selected) => Selected::Aggregate,
+                Selected::Rows if selected == Selected::Rows => Selected::Rows,
+                _ => Selected::Expression,
+            };
+        }
+        let after = list.end..all.end;
+        let find = |words: &str| after.clone().find(|index| tokens.outermost(*index, words));
+        let is_limit = |index: &usize| {
+            let counts = tokens.get(*index, 1).is_some_and(|next| next.is_slot() || matches!(next.kind, Kind::Number));
+            tokens.outermost(*index, "limit fetch") || (counts && tokens.outermost(*index, "offset"))
+        };
+        let limit = after.clone().find(is_limit).unwrap_or(all.end);
+        let is_positive = |count: &Token<'_>| count.text.parse::<u64>().is_ok_and(|count| count > 0);
+        let tail = list.end..find("order").unwrap_or(limit).min(limit);
+        let is_simple = find("group having").or(find(SET_OPERATIONS)).is_none()
+            && tokens.outermost(select, "select")
+            && !all.clone().any(|index| tokens.outermost(index, "over"));
+        Ok(Self {
+            selected,
+            head: 0..tokens.place(select..select + 1).start,
+            item: tokens.place(without_alias(tokens, list.clone())),
+            sole_table: (is_simple && select == 0).then(|| sole_table(tokens, tail.clone())).flatten(),
+            tail: tokens.place(tail),
+            before_limit: tokens.place(0..limit).end,
+            is_simple,
+            is_distinct: (select..list.start).any(|index| tokens.near(index, 0, "distinct distinctrow")),
+            has_limit: limit < all.end,
+            may_skip_rows: limit < all.end
+                && !(limit + 2 == all.end
+                    && tokens.near(limit, 0, "limit")
+                    && tokens.get(limit, 1).is_some_and(is_positive)),
+        })
+    }
+
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self.selected, Selected::Count | Selected::Aggregate)
+    }
+}
+
+/// Whether the token is a SELECT whose rows are rows of the result.
+fn is_main_select(tokens: &Tokens<'_>, index: usize) -> bool {
+    let Some(select) = tokens.get(index, 0).filter(|_| tokens.keyword(index, "select")) else { return false };
+    let Some(opening) = index.checked_sub(select.depth) else { return false };
+    let joined = tokens.near(opening, -1, SET_OPERATIONS)
+        || (tokens.near(opening, -1, "all distinct") && tokens.near(opening, -2, SET_OPERATIONS));
+    select.depth == 0
+        || ((opening..index).all(|at| tokens.near(at, 0, "(")) && (joined || tokens.near(opening, -1, ")")))
+}
+
+fn select_list(tokens: &Tokens<'_>, select: usize) -> Result<(usize, Range<usize>, Selected), Fault> {
+    let depth = tokens.get(select, 0).map_or(0, |token| token.depth);
+    let level = |index: usize| tokens.get(index, 0).map(|token| token.depth);
+    let start = (select + 1..).find(|index| !tokens.near(*index, 0, MODIFIERS)).unwrap_or(select + 1);
+    let ends =
+        |index: &usize| level(*index).is_none_or(|at| at < depth || (at == depth && tokens.keyword(*index, CLAUSES)));
+    let list = start..(start..).find(ends).unwrap_or(start);
+    if list.is_empty() {
+        return Err(tokens.fault(select..select + 1, "the SELECT selects nothing"));
+    }
+    let several = list.clone().any(|index| level(index) == Some(depth) && tokens.near(index, 0, ","));
+    let item = without_alias(tokens, list.clone());
+    let selected = match aggregate(tokens, list.clone()) {
+        Some(call) if several => {
+            return Err(tokens
+                .fault(
+                    call,
+                    "an aggregate beside other columns gives a row even when nothing matches, and that row counts",
+                )
+                .help("select the aggregate alone"));
+        }
+        Some(call) if call == item && tokens.near(call.start, 0, "count") => Selected::Count,
+        Some(_) => Selected::Aggregate,
+        None if several || (item.len() == 1 && tokens.get(start, 0).is_some_and(|one| one.text == "1")) => {
+            Selected::Rows
+        }
+        None if tokens.near(list.end, -1, "*") => Selected::Star,
+        None if tokens.column(start, 1) == Some(item) => Selected::Column,
+        None => Selected::Expression,
+    };
+    Ok((select, list, selected))
+}
+
+/// The index after the parenthesis that closes the one at `opening`.
+fn after_closing(tokens: &Tokens<'_>, opening: usize) -> usize {
+    let depth = tokens.get(opening, 0).map_or(0, |token| token.depth);
+    (opening + 1..).find(|index| tokens.get(*index, 0).is_none_or(|token| token.depth <= depth)).unwrap_or(opening) + 1
+}
+
+/// The first aggregate call of a select list, leaving out subqueries and window functions.
+fn aggregate(tokens: &Tokens<'_>, list: Range<usize>) -> Option<Range<usize>> {
+    let mut index = list.start;
+    while index < list.end {
+        if tokens.near(index, 0, "(") && tokens.near(index, 1, "select with") {
+            index = after_closing(tokens, index);
+            continue;
+        }
+        if tokens.near(index, 1, "(") && tokens.keyword(index, AGGREGATES) {
+            let end = after_closing(tokens, index + 1);
+            if !tokens.near(end, 0, "over") {
+                return Some(index..end);
+            }
+        }
+        index += 1;
+    }
+    None
+}
+
+fn without_alias(tokens: &Tokens<'_>, item: Range<usize>) -> Range<usize> {
+    let last_is_name = tokens.get(item.end, -1).is_some_and(Token::is_name) && !tokens.near(item.end, -1, "end");
+    let value = item.start..item.end - 1;
+    let follows_value = tokens.near(item.end, -2, ") end")
+        || tokens.column(item.start, 1) == Some(value.clone())
+        || (item.len() == 2 && tokens.get(item.start, 0).is_some_and(|first| matches!(first.kind, Kind::Number)));
+    match item.len() {
+        3.. if tokens.near(item.end, -2, "as") => item.start..item.end - 2,
+        2.. if last_is_name && follows_value => value,
+        _ => item,
+    }
+}
+
+fn sole_table(tokens: &Tokens<'_>, tail: Range<usize>) -> Option<Box<str>> {
+    let table = tokens.column(tail.start + 1, 1).filter(|_| tokens.near(tail.start, 0, "from"))?;
+    let filter = tail.clone().find(|index| tokens.outermost(*index, "where")).unwrap_or(tail.end);
+    let is_alone = !(table.end..filter).any(|index| tokens.near(index, 0, ", join straight_join"));
+    let only_and = !(filter..tail.end).any(|index| tokens.outermost(index, "or xor case"));
+    (is_alone && only_and).then_some(tokens.get(table.end, -1)?.bare().into())
+}

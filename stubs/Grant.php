@@ -1,0 +1,370 @@
+<?php
+
+declare(strict_types=1);
+
+use Grant\DatabaseException;
+use Grant\Decision;
+use Grant\DeniedException;
+use Grant\InputException;
+use Grant\MissingExtension;
+use Grant\Permission;
+use Grant\SchemaException;
+use Grant\Where;
+
+/**
+ * Access control from one JSON file.
+ *
+ *     $grant = (new Grant($pdo))->fromFile('policy.json');
+ *     $grant->can($user, 'update', 'Article', $article);
+ *
+ * A user is an array or object with a `role` or `roles` field. A last `$connection` replaces the instance's for that
+ * call. An exception from the application's own objects passes through every method unchanged.
+ */
+final class Grant
+{
+    /**
+     * An empty instance, which denies everything.
+     *
+     * The connection is the application's PDO or mysqli, or the settings for Grant's own: `host`, `port`, `socket`,
+     * `user`, `pass`, `database`, `connect_timeout`, `read_timeout`, `write_timeout`, `tls`, `tls_ca`, `tls_cert`,
+     * `tls_key` and `tls_verify`.
+     *
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException If a setting is unknown or unusable.
+     */
+    public function __construct(#[SensitiveParameter] PDO|mysqli|array|null $connection = null)
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * The request's one shared instance. A given connection replaces its own.
+     *
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException
+     */
+    public static function getInstance(#[SensitiveParameter] PDO|mysqli|array|null $connection = null): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Replaces the schema with JSON text, or with a decoded schema.
+     *
+     * @param string|array<mixed>|object $json
+     * @throws SchemaException
+     */
+    public function fromJson(string|array|object $json): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Replaces the schema with a file's. The worker keeps it compiled until the file changes.
+     *
+     * @throws SchemaException
+     */
+    public function fromFile(string $path): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Replaces the schema with one given as arrays or objects.
+     *
+     * @param array<mixed>|object $schema
+     * @throws SchemaException
+     */
+    public function setSchema(array|object $schema): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Adds one entry of `accesscontrol` to this instance alone.
+     *
+     *     $grant->addRole(['role' => 'editor', 'inherits' => 'author']);
+     *
+     * @param array<mixed>|object $role
+     * @throws SchemaException
+     */
+    public function addRole(array|object $role): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Adds one entry of `grant` after a role's own.
+     *
+     *     $grant->assignToRole('editor', ['resource' => 'Tag', 'policies' => [['action' => '*', 'records' => 'any']]]);
+     *
+     * @param array<mixed>|object $resource
+     * @return bool False if there is no such role.
+     * @throws SchemaException
+     */
+    public function assignToRole(string $roleName, array|object $resource): bool
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * What loaded but is probably a mistake.
+     *
+     * @return list<string>
+     */
+    public function warnings(): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * A copy whose conditions read these values as `$context.name`, in place of any earlier context.
+     *
+     * @param array<mixed> $context
+     */
+    public function withContext(array $context): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * A copy whose perform() waits this long for a limit's lock, in place of 10 seconds.
+     *
+     * @throws InputException
+     */
+    public function withLockTimeout(float $seconds): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Sets the listener, or with null removes it. Copies made later keep it.
+     *
+     * It receives each decision of can(), access(), accessAll(), filter(), checkPolicy(), authorizeChanges() and
+     * perform(), with no field's value. If it throws, so does that method.
+     *
+     * @param (callable(Decision): mixed)|null $listener
+     */
+    public function onDecision(?callable $listener): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Whether any role has a policy, granting or not, for this action on this resource.
+     *
+     * With `$byName`, policies for the resource `*` do not count.
+     */
+    public function governs(string $action, string $resourceName, bool $byName = false): bool
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Whether a role, or several, could do this to some record. No query is run.
+     *
+     * @param UnitEnum|iterable<mixed>|string $role
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException
+     */
+    public function mayAccess(
+        UnitEnum|Traversable|array|string $role,
+        string $action,
+        string $resourceName,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): Permission {
+        throw new MissingExtension();
+    }
+
+    /**
+     * The decision for the user's own roles.
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $resource
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function can(
+        array|object $user,
+        string $action,
+        string $resourceName,
+        array|object $resource = [],
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): bool {
+        throw new MissingExtension();
+    }
+
+    /**
+     * The decision of can(), with its reasons.
+     *
+     *     echo $grant->explain($user, 'update', 'Article', $article);
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $resource
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function explain(
+        array|object $user,
+        string $action,
+        string $resourceName,
+        array|object $resource = [],
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): Decision {
+        throw new MissingExtension();
+    }
+
+    /**
+     * The record's allowed fields, as a new array or stdClass; null if it is denied.
+     *
+     * The user must hold all the permission's roles, and a ban in any role that the user holds applies. A granted
+     * record with no fields is empty, so compare the result with `!== null`.
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $resource
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @return array<mixed>|stdClass|null
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function access(
+        array|object $user,
+        Permission $permission,
+        array|object $resource,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): array|object|null {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Permission::filter() with this instance's context and connection. It checks neither `records` nor the limit.
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $resource
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @return array<mixed>|stdClass|null
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function filter(
+        array|object $user,
+        Permission $permission,
+        array|object $resource,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): array|object|null {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Whether one policy from outside the schema grants. Only `records` is required, and `require` plays no part.
+     *
+     *     $grant->checkPolicy($user, ['records' => '$resource.authorId = $user.id'], $article);
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $policy
+     * @param array<mixed>|object $resource
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws SchemaException
+     * @throws DatabaseException
+     */
+    public function checkPolicy(
+        array|object $user,
+        array|object $policy,
+        array|object $resource,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): bool {
+        throw new MissingExtension();
+    }
+
+    /**
+     * access() for each record, with the denied ones left out and SQL run in batches.
+     *
+     * @param array<mixed>|object $user
+     * @param iterable<mixed> $resources
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @return array<array<mixed>|stdClass> A list for a list; otherwise under the same keys.
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function accessAll(
+        array|object $user,
+        Permission $permission,
+        iterable $resources,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): array {
+        throw new MissingExtension();
+    }
+
+    /**
+     * A WHERE fragment that selects the rows of a table that access() grants.
+     *
+     *     $where = $grant->where($user, $permission, 'articles', 'a');
+     *     $select = $pdo->prepare("SELECT a.* FROM articles a WHERE $where->sql LIMIT 20");
+     *     $select->execute($where->params);
+     *
+     * @param array<mixed>|object $user
+     * @param array<string, string> $columns Field paths and their columns, where the names differ.
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException If the fragment could not be exact.
+     * @throws DatabaseException
+     */
+    public function where(
+        array|object $user,
+        Permission $permission,
+        string $table,
+        ?string $alias = null,
+        array $columns = [],
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): Where {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Returns only if the user may make these changes to the stored record.
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $stored
+     * @param array<mixed> $changes New values by field name.
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws DeniedException
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function authorizeChanges(
+        array|object $user,
+        Permission $permission,
+        array|object $stored,
+        array $changes,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): void {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Runs `$work` if the record is granted, holding a lock so that parallel requests cannot pass a limit together.
+     *
+     * `$work` receives the allowed fields, and must commit what it writes before it returns.
+     *
+     * @template T
+     *
+     * @param array<mixed>|object $user
+     * @param array<mixed>|object $resource
+     * @param callable(mixed): T $work
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @return T
+     * @throws DeniedException
+     * @throws InputException If the limit is not counted by SQL, or a transaction is open.
+     * @throws DatabaseException
+     */
+    public function perform(
+        array|object $user,
+        Permission $permission,
+        array|object $resource,
+        callable $work,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): mixed {
+        throw new MissingExtension();
+    }
+}
