@@ -104,7 +104,7 @@ foreach (['Focaccia', 'Bagels'] as $title) {
     }
 }
 
-heading('7. Tenants: require and withContext()', 'An editor may read any article, but only in the context's blog.');
+heading('7. Tenants: require and withContext()', "An editor may read any article, but only in the context's blog.");
 $read = $everywhere->mayAccess('editor', 'read', 'Article');
 $tenants = ['blog 1' => $grant, 'blog 2' => $everywhere->withContext(['blogId' => 2]), 'no context' => $everywhere];
 $rows = [];
