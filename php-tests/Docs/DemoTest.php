@@ -16,7 +16,7 @@ final class DemoTest extends TestCase
     private static function demo($dsn = '')
     {
         $environment = ['DSN' => $dsn, 'DB_USER' => 'root', 'DB_PASS' => ''];
-        return Script::run(self::FOLDER . '/demo.php', sys_get_temp_dir(), $environment);
+        return Script::run(self::FOLDER . '/demo.php', $environment);
     }
 
     private static function onMysql()

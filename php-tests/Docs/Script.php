@@ -4,16 +4,16 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Docs;
 
-/** Runs PHP in a process of its own. */
+use Grant\Tests\Support\Process;
+
+/** Runs an example as its reader would. */
 final class Script
 {
-    /** The exit code, and all that it printed. A notice or deprecation shows in the output. */
-    public static function run($file, $folder, $environment = [])
+    /** The exit status, and all that it printed, notices and deprecations included. */
+    public static function run($file, $environment = [])
     {
-        $command = [PHP_BINARY, '-d', 'display_errors=1', '-d', 'log_errors=0', '-d', 'error_reporting=-1', $file];
-        $streams = [['file', '/dev/null', 'r'], ['pipe', 'w'], ['redirect', 1]];
-        $process = proc_open($command, $streams, $pipes, $folder, $environment + getenv());
-        $output = stream_get_contents($pipes[1]);
-        return [proc_close($process), $output];
+        $settings = Process::ini(['display_errors' => 1, 'log_errors' => 0, 'error_reporting' => -1]);
+        $process = new Process([PHP_BINARY, ...$settings, $file], $environment);
+        return [$process->wait(), $process->output()];
     }
 }
