@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Examples\Blog;
 
 use PDO;
+use PDOException;
 
 /** The application's side of the example: its tables and queries. It knows nothing of who may see what. */
 final class Blog
@@ -22,7 +23,7 @@ final class Blog
      */
     public function query(string $sql, array $params = []): array
     {
-        $statement = $this->pdo->prepare($sql);
+        $statement = $this->pdo->prepare($sql) ?: throw new PDOException("cannot prepare $sql");
         $statement->execute($params);
         /** @var list<array<string, mixed>> */
         return $statement->fetchAll(PDO::FETCH_ASSOC);

@@ -52,7 +52,7 @@ $rows = [];
 foreach ([$gus, $ann, $eve] as $user) {
     $name = $user['name'];
     $visible = $grant->access($user, $grant->mayAccess($user['roles'], 'read', 'Article'), $blog->article(1));
-    foreach ((array) $visible as $field => $value) {
+    foreach ((array) ($visible ?? []) as $field => $value) {
         $rows[] = [$name, (string) $field, brief($value)];
         $name = '';
     }
