@@ -1,0 +1,83 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    name: PHP ${{ matrix.php }}, ${{ matrix.job }}
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        php: ['8.1', '8.2', '8.3', '8.4', '8.5', '8.6']
+        job: [MariaDB]
+        include:
+          - {php: '8.3', job: MySQL 8.0, mysql: '8.0'}
+          - {php: '8.3', job: MySQL 8.4, mysql: '8.4'}
+          - {php: '8.3', job: lint}
+    steps:
+      - uses: actions/checkout@v4
+
+      - uses: shivammathur/setup-php@v2
+        with:
+          php-version: ${{ matrix.php }}
+          extensions: dom, mbstring, mysqli, pdo_mysql, pdo_sqlite
+          ini-values: include_path=".:/usr/share/php"
+          tools: phpize, php-config, phpunit:9
+          coverage: none
+
+      # By version, because the packages that make installs can point `php` at Ubuntu's own.
+      - name: Pin the PHP version
+        env:
+          VERSION: ${{ matrix.php }}
+        run: |
+          {
+            echo "PHP=php$VERSION"
+            echo "PHP_CONFIG=php-config$VERSION"
+          } >>"$GITHUB_ENV"
+          sudo update-alternatives --set php "/usr/bin/php$VERSION"
+
+      - name: Install Rust
+        run: |
+          rustup toolchain install 1.95.0 --profile minimal --component clippy,rustfmt
+          rustup default 1.95.0
+
+      - uses: actions/cache@v4
+        with:
+          path: |
+            ~/.cache/grant
+            ~/.cargo/registry
+            target
+          key: ${{ matrix.php }}-${{ matrix.job }}-${{ hashFiles('Cargo.lock', 'scripts/typecheck') }}
+
+      # The runner's own MySQL conflicts with MariaDB's packages.
+      - name: Make room for MariaDB
+        if: matrix.job == 'MariaDB'
+        run: |
+          sudo apt-get purge -y 'mysql-server*' 'mysql-client*'
+          sudo rm -rf /var/lib/mysql /etc/apparmor.d/usr.sbin.mysqld
+
+      - name: Start MySQL
+        if: matrix.mysql
+        env:
+          VERSION: ${{ matrix.mysql }}
+        run: |
+          mkdir -m 777 "$RUNNER_TEMP/mysql"
+          docker run --detach --name mysql --volume "$RUNNER_TEMP/mysql:/var/run/mysqld" \
+            --env MYSQL_ALLOW_EMPTY_PASSWORD=1 --env MYSQL_DATABASE=test "mysql:$VERSION"
+          # Over TCP, because the image first runs a temporary server on the socket alone.
+          timeout 120 sh -c 'until docker exec mysql mysqladmin --host=127.0.0.1 ping; do sleep 1; done'
+          echo "GRANT_SOCKET=$RUNNER_TEMP/mysql/mysqld.sock" >>"$GITHUB_ENV"
+
+      - if: matrix.job == 'lint'
+        run: make lint
+
+      - if: matrix.job != 'lint'
+        run: make test
