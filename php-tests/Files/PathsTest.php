@@ -1,0 +1,144 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Tests\Files;
+
+use DomainException;
+use Fiber;
+use Grant;
+use Grant\SchemaException;
+use Grant\Tests\Support\Folder;
+use Grant\Tests\Support\Policies as P;
+use Grant\Tests\Support\Script;
+use Grant\Tests\Support\Thrown;
+use PharData;
+use PHPUnit\Framework\TestCase;
+
+final class PathsTest extends TestCase
+{
+    private $folder;
+    private $start;
+
+    protected function setUp(): void
+    {
+        [$this->folder, $this->start] = [new Folder(), getcwd()];
+        chdir($this->folder->path);
+    }
+
+    protected function tearDown(): void
+    {
+        chdir($this->start);
+        $this->folder = null;
+    }
+
+    public function testARelativePathFollowsTheWorkingDirectory()
+    {
+        $this->folder->write('a/policy.json', Texts::granting());
+        $this->folder->write('b/policy.json', Texts::denying());
+        chdir('a');
+        $this->assertTrue(self::grants('policy.json'));
+        chdir('../b');
+        $this->assertFalse(self::grants('policy.json'));
+        $this->assertTrue(self::grants('./../a/policy.json'));
+    }
+
+    public function testAnyNameThatTheSystemTakesWillDo()
+    {
+        foreach (['my policy.json', 'règles.json', "caf\xe9.json", 'a:b.json', '100%25.json'] as $name) {
+            $this->assertTrue(self::grants('file://' . $this->folder->write($name, Texts::granting())));
+            $this->assertTrue(self::grants($name));
+        }
+    }
+
+    public function testPhpsOwnWrappersAreRead()
+    {
+        (new PharData("{$this->folder->path}/app.tar"))->addFromString('config/policy.json', Texts::granting());
+        $this->assertTrue(self::grants("phar://{$this->folder->path}/app.tar/config/policy.json"));
+        $this->assertTrue(self::grants('compress.zlib://' . $this->folder->write('p.gz', gzencode(Texts::granting()))));
+        $this->assertTrue(self::grants('data:application/json;base64,' . base64_encode(Texts::granting())));
+    }
+
+    public function testAnApplicationsWrapperIsAskedEachTime()
+    {
+        $this->assertTrue(self::grants(Wrapper::serve(Texts::granting(...))));
+        $this->assertFalse(self::grants(Wrapper::serve(Texts::denying(...))));
+    }
+
+    public function testAWrappersExceptionPassesThrough()
+    {
+        $path = Wrapper::serve(fn () => throw new DomainException('offline'));
+        Thrown::by(fn () => self::grants($path), DomainException::class, 'offline');
+    }
+
+    public function testAWrapperMaySilenceItsOwnWarnings()
+    {
+        $this->assertTrue(self::grants(Wrapper::serve(fn () => @file_get_contents('cached') ?: Texts::granting())));
+    }
+
+    public function testAWrapperThatSuspendsAFiberLeavesWarningsAsTheyAre()
+    {
+        $fiber = new Fiber(self::grants(...));
+        $fiber->start(Wrapper::serve(fn () => Fiber::suspend()));
+        try {
+            $this->assertFalse(@file_get_contents('missing'));
+        } finally {
+            $fiber->resume(Texts::granting());
+        }
+        $this->assertTrue($fiber->getReturn());
+    }
+
+    /** @dataProvider unreadable */
+    public function testWhatCannotBeReadIsNamedAndKeepsTheEarlierSchema($path, $words)
+    {
+        Wrapper::serve(fn () => false);
+        symlink('loop', 'loop');
+        $grant = P::member([P::allow()]);
+        Thrown::by(fn () => $grant->fromFile($path), SchemaException::class, $words);
+        $this->assertTrue($grant->can(P::USER, 'read', 'Article'));
+    }
+
+    public function unreadable()
+    {
+        return [
+            ['absent.json', 'absent.json: cannot read the file: No such file'],
+            ['.', 'Is a directory'],
+            ['loop', 'symbolic links'],
+            ['', "not a file's path"],
+            ["policy.json\0.txt", "not a file's path"],
+            ['phar://absent.phar/policy.json', 'absent.phar/policy.json: cannot read'],
+            ['policies://main.json', 'main.json: cannot read'],
+            ['unregistered://main.json', 'unregistered'],
+        ];
+    }
+
+    /** @group external */
+    public function testOpenBasedirHoldsEvenForAFileThatIsCached()
+    {
+        $outside = $this->folder->write('app-private/policy.json', Texts::granting());
+        $this->folder->write('app/policy.json', Texts::granting());
+        symlink($outside, 'app/link.json');
+        $paths = [
+            $outside, "file://$outside", 'app/link.json', 'app/../app-private/policy.json', 'app-private/absent.json',
+            "php://filter/read=string.tolower/resource=$outside", "compress.zlib://$outside",
+        ];
+        $output = Script::run(<<<'PHP'
+            (new Grant())->fromFile($paths[0]);
+            ini_set('open_basedir', getcwd() . '/app');
+            foreach (['app/policy.json', ...$paths] as $path) {
+                try {
+                    (new Grant())->fromFile($path);
+                    echo "loaded\n";
+                } catch (Grant\SchemaException $refusal) {
+                    echo str_contains($refusal->getMessage(), 'open_basedir') ? "refused\n" : $refusal;
+                }
+            }
+            PHP, compact('paths'));
+        $this->assertSame("loaded\n" . str_repeat("refused\n", count($paths)), $output);
+    }
+
+    private static function grants($path)
+    {
+        return (new Grant())->fromFile($path)->can(P::USER, 'read', 'Article');
+    }
+}

@@ -1,0 +1,39 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Tests\Workers;
+
+use PHPUnit\Framework\TestCase;
+
+/**
+ * GRANT_CALLS=1000000 gives the other paths as many calls as the cheap ones.
+ *
+ * @group heavy
+ * @requires OS Linux
+ */
+final class MemoryTest extends TestCase
+{
+    public function testAMillionCallsLeaveMemoryFlat()
+    {
+        $this->assertFlat(Calls::cheap(), 1_000_000);
+    }
+
+    public function testCallsThatCompileOrExplainLeaveMemoryFlat()
+    {
+        $this->assertFlat(Calls::costly(), (int) getenv('GRANT_CALLS') ?: 30_000);
+    }
+
+    public function testCallsThatQueryLeaveMemoryFlat()
+    {
+        $this->assertFlat(Calls::querying(), (int) getenv('GRANT_CALLS') ?: 1_000);
+    }
+
+    /** The resident set moves by whole pages, so it has the wider margin. */
+    private function assertFlat($calls, $count)
+    {
+        $growths = array_map(fn ($call) => Calls::growth($call, $count), $calls);
+        $grows = fn ($growth) => $growth['php'] > 4096 || $growth['resident'] > max(64 << 10, $count);
+        $this->assertSame([], array_filter($growths, $grows));
+    }
+}
