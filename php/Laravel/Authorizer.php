@@ -1,0 +1,118 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Laravel;
+
+use Closure;
+use Grant\Adapter\Question;
+use Grant\Decision;
+use Grant\DeniedException;
+use Grant\InputException;
+use Illuminate\Auth\Access\AuthorizationException;
+use Illuminate\Database\Eloquent\Model;
+
+/**
+ * Grant's methods in Laravel's terms: abilities and models, with the roles, context and connection of config/grant.php.
+ * A null user is a guest. Only the policy file is asked, so what it does not govern is denied.
+ *
+ * It has no state, and can be injected anywhere.
+ */
+final class Authorizer
+{
+    /**
+     * The model's allowed fields; null if it is denied.
+     *
+     * @return array<mixed>|null
+     */
+    public function access(?object $user, string $ability, object $model): ?array
+    {
+        return $this->accessAll($user, $ability, [$model])[0] ?? null;
+    }
+
+    /**
+     * access() for each model, with the denied ones left out and SQL run in batches.
+     *
+     * @param iterable<array-key, mixed> $models
+     * @return array<array<mixed>> A list for a list; otherwise under the same keys.
+     */
+    public function accessAll(?object $user, string $ability, iterable $models): array
+    {
+        [$keys, $groups, $fields] = [[], [], []];
+        foreach ($models as $key => $model) {
+            if (!is_object($model)) {
+                throw new InputException('a model must be an object, but ' . get_debug_type($model) . ' was given');
+            }
+            // Under a key that is no list's, the extension tells which models were granted.
+            $place = '#' . count($keys);
+            $keys[$place] = $key;
+            $connection = $model instanceof Model ? $model->getConnectionName() : null;
+            $groups[$model::class . " $connection"][$place] = $model;
+        }
+        foreach ($groups as $group) {
+            $fields += (new Target($ability, array_values($group)[0]))->ask($user, static fn (Question $q): array
+                => $q->grant->accessAll($q->user, $q->permission, $group, $q->connection));
+        }
+        $allowed = [];
+        foreach (array_intersect_key($keys, $fields) as $place => $key) {
+            $allowed[$key] = (array) $fields[$place];
+        }
+        return array_values($keys) === array_keys(array_values($keys)) ? array_values($allowed) : $allowed;
+    }
+
+    /**
+     * Returns only if the user may make these changes. Call it before the model is filled with them.
+     *
+     * @param array<mixed> $changes
+     * @throws AuthorizationException Its previous exception is the DeniedException, with the reason and the fields.
+     */
+    public function authorizeChanges(?object $user, string $ability, object $model, array $changes): void
+    {
+        $check = static function (Question $q) use ($model, $changes): void {
+            $q->grant->authorizeChanges($q->user, $q->permission, $model, $changes, $q->connection);
+        };
+        self::forbidding(static fn (): mixed => (new Target($ability, $model))->ask($user, $check));
+    }
+
+    /**
+     * Runs `$work` if the model is granted, under a lock, so that parallel requests cannot pass a limit together.
+     *
+     * @template T
+     * @param callable(array<mixed>): T $work It receives the allowed fields, and must commit what it writes.
+     * @return T
+     * @throws AuthorizationException
+     */
+    public function perform(?object $user, string $ability, object $model, callable $work): mixed
+    {
+        // Not ask(), which could run the work twice.
+        $q = (new Target($ability, $model))->question($user);
+        $withFields = static fn (object $fields): mixed => $work(get_object_vars($fields));
+        return self::forbidding(static fn (): mixed
+            => $q->grant->perform($q->user, $q->permission, $model, $withFields, $q->connection));
+    }
+
+    /**
+     * The decision with its reasons, for a log or a developer: they quote the policy.
+     *
+     * @param object|string $subject A model or its class.
+     */
+    public function explain(?object $user, string $ability, object|string $subject): Decision
+    {
+        return (new Target($ability, $subject))->ask($user, static fn (Question $question): Decision
+            => $question->explain(is_object($subject) ? $subject : []));
+    }
+
+    /**
+     * @template T
+     * @param Closure(): T $work
+     * @return T
+     */
+    private static function forbidding(Closure $work): mixed
+    {
+        try {
+            return $work();
+        } catch (DeniedException $denied) {
+            throw new AuthorizationException(previous: $denied);
+        }
+    }
+}
