@@ -1,0 +1,15 @@
+<?php
+
+declare(strict_types=1);
+
+return [
+    'app' => ['env' => 'testing', 'debug' => false, 'locale' => 'en', 'providers' => [
+        Illuminate\Auth\AuthServiceProvider::class,
+        Illuminate\Database\DatabaseServiceProvider::class,
+        Illuminate\Filesystem\FilesystemServiceProvider::class,
+        Illuminate\Pagination\PaginationServiceProvider::class,
+        Illuminate\Translation\TranslationServiceProvider::class,
+        Illuminate\View\ViewServiceProvider::class,
+    ]],
+    'logging' => ['default' => 'errors', 'channels' => ['errors' => ['driver' => 'errorlog']]],
+];
