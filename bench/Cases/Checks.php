@@ -18,6 +18,9 @@ use stdClass;
 /**
  * can(), against functions that take the same four arguments.
  *
+ * The hand-written sides, here and in the other cases, are functions in the caller's file, called by their full names:
+ * that is PHP's cheapest call, and a method would flatter Grant.
+ *
  * @internal
  */
 final class Checks
@@ -33,7 +36,7 @@ final class Checks
             $answer = false;
             /** @var stdClass|ArticleModel $record */
             foreach ($records as $record) {
-                $answer = self::onObject($user, 'read', 'Article', $record);
+                $answer = namespace\onObject($user, 'read', 'Article', $record);
             }
             return $answer;
         };
@@ -41,7 +44,7 @@ final class Checks
             $answer = false;
             /** @var ArticleEntity $record */
             foreach ($records as $record) {
-                $answer = self::onGetters($user, 'read', 'Article', $record);
+                $answer = namespace\onGetters($user, 'read', 'Article', $record);
             }
             return $answer;
         };
@@ -70,33 +73,33 @@ final class Checks
             $answer = false;
             /** @var array<string, mixed> $record */
             foreach ($records as $record) {
-                $answer = self::onArray($user, 'read', 'Article', $record);
+                $answer = namespace\onArray($user, 'read', 'Article', $record);
             }
             return $answer;
         };
     }
+}
 
-    /**
-     * @param array<string, mixed> $user
-     * @param array<string, mixed> $article
-     */
-    private static function onArray(array $user, string $action, string $kind, array $article): bool
-    {
-        return $kind === 'Article' && $action === 'read' && $user['role'] === 'author'
-            && $article['authorId'] === $user['id'];
-    }
+/**
+ * @param array<string, mixed> $user
+ * @param array<string, mixed> $article
+ */
+function onArray(array $user, string $action, string $kind, array $article): bool
+{
+    return $kind === 'Article' && $action === 'read' && $user['role'] === 'author'
+        && $article['authorId'] === $user['id'];
+}
 
-    /** @param array<string, mixed> $user */
-    private static function onObject(array $user, string $action, string $kind, stdClass|ArticleModel $article): bool
-    {
-        return $kind === 'Article' && $action === 'read' && $user['role'] === 'author'
-            && $article->authorId === $user['id'];
-    }
+/** @param array<string, mixed> $user */
+function onObject(array $user, string $action, string $kind, stdClass|ArticleModel $article): bool
+{
+    return $kind === 'Article' && $action === 'read' && $user['role'] === 'author'
+        && $article->authorId === $user['id'];
+}
 
-    /** @param array<string, mixed> $user */
-    private static function onGetters(array $user, string $action, string $kind, ArticleEntity $article): bool
-    {
-        return $kind === 'Article' && $action === 'read' && $user['role'] === 'author'
-            && $article->getAuthorId() === $user['id'];
-    }
+/** @param array<string, mixed> $user */
+function onGetters(array $user, string $action, string $kind, ArticleEntity $article): bool
+{
+    return $kind === 'Article' && $action === 'read' && $user['role'] === 'author'
+        && $article->getAuthorId() === $user['id'];
 }

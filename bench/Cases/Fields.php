@@ -28,7 +28,7 @@ final class Fields
             $answer = null;
             /** @var array<string, mixed> $record */
             foreach ($records as $record) {
-                $answer = self::ofArray($user, $record);
+                $answer = namespace\ofArray($user, $record);
             }
             return $answer;
         };
@@ -36,7 +36,7 @@ final class Fields
             $answer = null;
             /** @var stdClass $record */
             foreach ($records as $record) {
-                $answer = self::ofObject($user, $record);
+                $answer = namespace\ofObject($user, $record);
             }
             return $answer;
         };
@@ -44,7 +44,7 @@ final class Fields
             $answer = null;
             /** @var ArticleEntity $record */
             foreach ($records as $record) {
-                $answer = self::ofEntity($user, $record);
+                $answer = namespace\ofEntity($user, $record);
             }
             return $answer;
         };
@@ -52,7 +52,7 @@ final class Fields
             $answer = null;
             /** @var ArticleModel $record */
             foreach ($records as $record) {
-                $answer = self::ofModel($user, $record);
+                $answer = namespace\ofModel($user, $record);
             }
             return $answer;
         };
@@ -101,44 +101,44 @@ final class Fields
             goal: 1.0,
         );
     }
+}
 
-    /**
-     * @param array<string, mixed> $user
-     * @param array<string, mixed> $article
-     * @return array<string, mixed>|null
-     */
-    private static function ofArray(array $user, array $article): ?array
-    {
-        $granted = $user['role'] === 'author' && $article['authorId'] === $user['id'];
-        return $granted ? \array_intersect_key($article, Articles::SHOWN) : null;
-    }
+/**
+ * @param array<string, mixed> $user
+ * @param array<string, mixed> $article
+ * @return array<string, mixed>|null
+ */
+function ofArray(array $user, array $article): ?array
+{
+    $granted = $user['role'] === 'author' && $article['authorId'] === $user['id'];
+    return $granted ? \array_intersect_key($article, Articles::SHOWN) : null;
+}
 
-    /** @param array<string, mixed> $user */
-    private static function ofObject(array $user, stdClass $article): ?object
-    {
-        $granted = $user['role'] === 'author' && $article->authorId === $user['id'];
-        return $granted ? (object) \array_intersect_key((array) $article, Articles::SHOWN) : null;
-    }
+/** @param array<string, mixed> $user */
+function ofObject(array $user, stdClass $article): ?object
+{
+    $granted = $user['role'] === 'author' && $article->authorId === $user['id'];
+    return $granted ? (object) \array_intersect_key((array) $article, Articles::SHOWN) : null;
+}
 
-    /** @param array<string, mixed> $user */
-    private static function ofEntity(array $user, ArticleEntity $article): ?object
-    {
-        return $user['role'] === 'author' && $article->getAuthorId() === $user['id'] ? (object) [
-            'id' => $article->getId(),
-            'authorId' => $article->getAuthorId(),
-            'title' => $article->getTitle(),
-            'summary' => $article->getSummary(),
-            'body' => $article->getBody(),
-            'language' => $article->getLanguage(),
-            'publishedOn' => $article->getPublishedOn(),
-            'likes' => $article->getLikes(),
-        ] : null;
-    }
+/** @param array<string, mixed> $user */
+function ofEntity(array $user, ArticleEntity $article): ?object
+{
+    return $user['role'] === 'author' && $article->getAuthorId() === $user['id'] ? (object) [
+        'id' => $article->getId(),
+        'authorId' => $article->getAuthorId(),
+        'title' => $article->getTitle(),
+        'summary' => $article->getSummary(),
+        'body' => $article->getBody(),
+        'language' => $article->getLanguage(),
+        'publishedOn' => $article->getPublishedOn(),
+        'likes' => $article->getLikes(),
+    ] : null;
+}
 
-    /** @param array<string, mixed> $user */
-    private static function ofModel(array $user, ArticleModel $article): ?object
-    {
-        $granted = $user['role'] === 'author' && $article->authorId === $user['id'];
-        return $granted ? (object) \array_intersect_key($article->toArray(), Articles::SHOWN) : null;
-    }
+/** @param array<string, mixed> $user */
+function ofModel(array $user, ArticleModel $article): ?object
+{
+    $granted = $user['role'] === 'author' && $article->authorId === $user['id'];
+    return $granted ? (object) \array_intersect_key($article->toArray(), Articles::SHOWN) : null;
 }

@@ -37,31 +37,11 @@ final class Roles
             $answer = false;
             /** @var array<string, mixed> $record */
             foreach ($records as $record) {
-                $answer = self::inAnyRole($user, 'read', 'Article', $record);
+                $answer = namespace\inAnyRole($user, 'read', 'Article', $record);
             }
             return $answer;
         };
         return new Comparison(Articles::rows(), Loops::can($grant, $user), $byHand);
-    }
-
-    /**
-     * @param array{id: int, roles: list<string>} $user
-     * @param array<string, mixed> $article
-     */
-    private static function inAnyRole(array $user, string $action, string $kind, array $article): bool
-    {
-        foreach ($kind === 'Article' && $action === 'read' ? $user['roles'] : [] as $role) {
-            $granted = match ($role) {
-                'translator' => $article['language'] === 'fr',
-                'curator' => (int) $article['likes'] > 450,
-                'author' => $article['authorId'] === $user['id'],
-                default => false,
-            };
-            if ($granted) {
-                return true;
-            }
-        }
-        return false;
     }
 
     private static function manyUsers(PolicyFiles $files): Comparison
@@ -85,21 +65,41 @@ final class Roles
                 $answer = false;
                 /** @var array{id: int, role: string} $user */
                 foreach ($users as $user) {
-                    $answer = self::asReader($readers, $user, 'read', 'Article', $article);
+                    $answer = namespace\asReader($readers, $user, 'read', 'Article', $article);
                 }
                 return $answer;
             },
         );
     }
+}
 
-    /**
-     * @param array<string, int> $readers
-     * @param array{id: int, role: string} $user
-     * @param array<string, mixed> $article
-     */
-    private static function asReader(array $readers, array $user, string $action, string $kind, array $article): bool
-    {
-        return $kind === 'Article' && $action === 'read' && isset($readers[$user['role']])
-            && $article['authorId'] === $user['id'];
+/**
+ * @param array{id: int, roles: list<string>} $user
+ * @param array<string, mixed> $article
+ */
+function inAnyRole(array $user, string $action, string $kind, array $article): bool
+{
+    foreach ($kind === 'Article' && $action === 'read' ? $user['roles'] : [] as $role) {
+        $granted = match ($role) {
+            'translator' => $article['language'] === 'fr',
+            'curator' => (int) $article['likes'] > 450,
+            'author' => $article['authorId'] === $user['id'],
+            default => false,
+        };
+        if ($granted) {
+            return true;
+        }
     }
+    return false;
+}
+
+/**
+ * @param array<string, int> $readers
+ * @param array{id: int, role: string} $user
+ * @param array<string, mixed> $article
+ */
+function asReader(array $readers, array $user, string $action, string $kind, array $article): bool
+{
+    return $kind === 'Article' && $action === 'read' && isset($readers[$user['role']])
+        && $article['authorId'] === $user['id'];
 }

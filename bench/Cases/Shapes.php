@@ -13,15 +13,9 @@ use Grant\Bench\Loops;
  * access() on arrays, with `fields` other than a plain list.
  *
  * @internal
- * @phpstan-type Article array{
- *     id: int, authorId: int, title: string, author: array<mixed>, comments: list<array<mixed>>,
- * }
  */
 final class Shapes
 {
-    private const COMMENT = ['id' => true, 'text' => true];
-    private const PERSON = ['id' => true, 'name' => true];
-
     /** @return array<string, Closure(): Comparison> */
     public static function cases(): array
     {
@@ -39,25 +33,11 @@ final class Shapes
             $answer = null;
             /** @var array<string, mixed> $record */
             foreach ($records as $record) {
-                $answer = self::withoutToken($user, $record);
+                $answer = namespace\withoutToken($user, $record);
             }
             return $answer;
         };
         return new Comparison(Articles::rows(), Loops::access($grant, $user), $byHand);
-    }
-
-    /**
-     * @param array<string, mixed> $user
-     * @param array<string, mixed> $article
-     * @return array<string, mixed>|null
-     */
-    private static function withoutToken(array $user, array $article): ?array
-    {
-        if ($user['role'] !== 'author' || $article['authorId'] !== $user['id']) {
-            return null;
-        }
-        unset($article['previewToken']);
-        return $article;
     }
 
     private static function subObjects(): Comparison
@@ -75,32 +55,47 @@ final class Shapes
         ], Articles::rows());
         $byHand = static function (array $records) use ($user): ?array {
             $answer = null;
-            /** @var Article $record */
+            /** @var array<string, mixed> $record */
             foreach ($records as $record) {
-                $answer = self::withSubObjects($user, $record);
+                $answer = namespace\withSubObjects($user, $record);
             }
             return $answer;
         };
         return new Comparison($rows, Loops::access($grant, $user), $byHand);
     }
+}
 
-    /**
-     * @param array<string, mixed> $user
-     * @param Article $article
-     * @return array<string, mixed>|null
-     */
-    private static function withSubObjects(array $user, array $article): ?array
-    {
-        if ($user['role'] !== 'author' || $article['authorId'] !== $user['id']) {
-            return null;
-        }
-        $comments = [];
-        foreach ($article['comments'] as $comment) {
-            if ($comment['approved'] === true) {
-                $comments[] = \array_intersect_key($comment, self::COMMENT);
-            }
-        }
-        $author = \array_intersect_key($article['author'], self::PERSON);
-        return ['id' => $article['id'], 'title' => $article['title'], 'author' => $author, 'comments' => $comments];
+/**
+ * @param array<string, mixed> $user
+ * @param array<string, mixed> $article
+ * @return array<string, mixed>|null
+ */
+function withoutToken(array $user, array $article): ?array
+{
+    if ($user['role'] !== 'author' || $article['authorId'] !== $user['id']) {
+        return null;
     }
+    unset($article['previewToken']);
+    return $article;
+}
+
+/**
+ * @param array<string, mixed> $user
+ * @param array<string, mixed> $article
+ * @return array<string, mixed>|null
+ */
+function withSubObjects(array $user, array $article): ?array
+{
+    if ($user['role'] !== 'author' || $article['authorId'] !== $user['id']) {
+        return null;
+    }
+    /** @var array{id: int, title: string, author: array<mixed>, comments: list<array<mixed>>} $article */
+    $comments = [];
+    foreach ($article['comments'] as $comment) {
+        if ($comment['approved'] === true) {
+            $comments[] = \array_intersect_key($comment, ['id' => true, 'text' => true]);
+        }
+    }
+    $author = \array_intersect_key($article['author'], ['id' => true, 'name' => true]);
+    return ['id' => $article['id'], 'title' => $article['title'], 'author' => $author, 'comments' => $comments];
 }
