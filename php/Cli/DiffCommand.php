@@ -1,0 +1,118 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Cli;
+
+use Grant\Cli\Diff\Change;
+use Grant\Cli\Diff\Comparison;
+
+/** @internal */
+final class DiffCommand implements Command
+{
+    public function help(): string
+    {
+        return <<<'TEXT'
+            Usage: grant diff OLD NEW [OPTIONS]
+
+            Shows what each role may have gained (+) or lost (-), through inheritance and wildcards too.
+            A changed condition counts as a gain unless it is provably narrower.
+
+              git show main:policy.json | grant diff - policy.json
+
+            Options:
+              --format NAME   text or json
+
+            Exit codes: 0 access is the same or narrower, 1 it may widen, 2 wrong usage or unusable input.
+            TEXT;
+    }
+
+    public function syntax(): Syntax
+    {
+        return new Syntax(['OLD', 'NEW']);
+    }
+
+    public function run(Arguments $arguments, Console $out): bool
+    {
+        $old = PolicyFile::load($arguments->required(0));
+        $new = PolicyFile::load($arguments->required(1));
+        $comparison = new Comparison($old, $new);
+        $ok = !$comparison->mayWiden();
+        $added = array_values(array_diff($new->roleNames(), $old->roleNames()));
+        $removed = array_values(array_diff($old->roleNames(), $new->roleNames()));
+        if ($arguments->wantsJson()) {
+            $changes = array_map(static fn (Change $change): array => $change->report(), $comparison->changes);
+            $out->json(['ok' => $ok, 'addedRoles' => $added, 'removedRoles' => $removed, 'changes' => $changes]);
+            return $ok;
+        }
+        foreach (array_filter(['Roles added' => $added, 'Roles removed' => $removed]) as $label => $roles) {
+            $out->lines("$label: " . Text::listed($roles) . "\n");
+        }
+        foreach (self::grouped($comparison->changes) as [$change, $actions]) {
+            self::show($change, $actions, $out);
+        }
+        $out->line($ok ? Style::Good : Style::Bad, match (true) {
+            !$ok => 'Access may widen.',
+            $comparison->changes === [] => 'No change in access.',
+            default => 'Access only narrows.',
+        });
+        return $ok;
+    }
+
+    /**
+     * Joins the actions of a role and resource that changed alike.
+     *
+     * @param list<Change> $changes
+     * @return list<array{Change, list<string>}>
+     */
+    private static function grouped(array $changes): array
+    {
+        $groups = [];
+        foreach ($changes as $change) {
+            $key = serialize(['action' => null] + $change->report());
+            $action = $change->new->action === '*' ? 'any other action' : $change->new->action;
+            $groups[$key] = [$change, [...$groups[$key][1] ?? [], $action]];
+        }
+        return array_values($groups);
+    }
+
+    /** @param list<string> $actions */
+    private static function show(Change $change, array $actions, Console $out): void
+    {
+        $resource = $change->new->resource === '*' ? 'any other resource' : Text::quoted($change->new->resource);
+        $role = Text::quoted($change->new->role);
+        $out->line(Style::Strong, "role $role: " . implode(', ', $actions) . " on $resource");
+        foreach ($change->gains as $gain) {
+            $label = $gain['kind'] === 'ban' ? 'ban lifted' : $gain['kind'];
+            $out->line(Style::Bad, "  + $label: ", Style::Plain, $gain['detail']);
+        }
+        foreach ($change->losses as $loss) {
+            $label = $loss['kind'] === 'ban' ? 'ban added' : $loss['kind'];
+            $out->line(Style::Good, "  - $label: ", Style::Plain, $loss['detail']);
+        }
+        foreach (['old' => $change->old, 'new' => $change->new] as $label => $standing) {
+            foreach (self::describe($standing) as $index => $line) {
+                $out->line(Style::Faint, ($index === 0 ? "    $label: " : '         ') . $line);
+            }
+        }
+        $out->line();
+    }
+
+    /** @return list<string> */
+    private static function describe(Standing $standing): array
+    {
+        $lines = [];
+        foreach ($standing->requirements as $requirement) {
+            $lines[] = "require {$requirement['condition']}";
+        }
+        foreach ($standing->policies as $policy) {
+            $records = Standing::records($policy);
+            $fields = 'fields: ' . ($policy['fields'] === [] ? 'none' : implode(', ', $policy['fields']));
+            $parts = $policy['amount'] === 0 ? ["ban $records"] : ["grant $records", $fields];
+            $source = $policy['role'] === $standing->role ? '' : 'from ' . Text::quoted($policy['role']) . ', ';
+            $place = "({$source}line " . (int) $policy['line'] . ')';
+            $lines[] = implode('; ', [...$parts, ...Standing::terms($policy)]) . " $place";
+        }
+        return $standing->policies === [] ? ['no policy'] : $lines;
+    }
+}
