@@ -196,6 +196,24 @@ final class Grant
     }
 
     /**
+     * Whether some record may be granted to this user, for a menu or an index page. Unlike mayAccess(), it settles what
+     * depends only on the user and the context, SQL included. It is no check of any one record.
+     *
+     * @param array<mixed>|object $user
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function canSome(
+        array|object $user,
+        string $action,
+        string $resourceName,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): bool {
+        throw new MissingExtension();
+    }
+
+    /**
      * The decision of can(), with its reasons.
      *
      *     echo $grant->explain($user, 'update', 'Article', $article);

@@ -84,10 +84,11 @@ impl Stamp {
     }
 }
 
-/// As in PHP, a reading that the clocks skip or repeat takes the offset from before the change.
+/// The offset that PHP's own parser gives a reading, also one that the clocks repeat or skip.
 fn offset_of_clock(clock: i64, zone: Zone) -> i64 {
-    let (before, after) = (zone(clock - DAY_IN_SECONDS), zone(clock + DAY_IN_SECONDS));
-    if before != after && zone(clock - before) != before && zone(clock - after) == after { after } else { before }
+    let guess = zone(clock - zone(clock));
+    // Only a skipped reading makes these two differ, and it takes the offset from before the change.
+    guess.min(zone(clock - guess))
 }
 
 /// A change of the zone's offset. Clock readings from `boundary` on take the offset `after`. All in microseconds.

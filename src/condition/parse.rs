@@ -155,7 +155,8 @@ impl<'t> Parser<'t> {
             return self.group(depth + 1);
         }
         if after_word(rest, "select").or(after_word(rest, "with")).is_some() {
-            let (statement, end) = Statement::parse(self.text, start, depth)?;
+            let (statement, end, doubt) = Statement::parse(self.text, start, depth)?;
+            self.warnings.extend(doubt);
             (self.at, self.has_sql) = (end, true);
             let length = trim(self.text.get(start..end).unwrap_or_default()).len();
             return Ok(test(Check::Sql(statement.into()), start..start + length));
@@ -188,6 +189,9 @@ impl<'t> Parser<'t> {
             self.eat_word("in");
             let member = self.membership(left)?;
             return Ok(if negated { not_in(member) } else { member });
+        }
+        if self.rest().starts_with("<>") {
+            return Err(Fault::new(self.at..self.at + 2, "`<>` is SQL's spelling").help("write `!=`"));
         }
         let Some((_, op)) = OPERATORS.into_iter().find(|(symbol, _)| self.eat(symbol)) else {
             return Err(self.not_a_comparison(&left));

@@ -219,7 +219,8 @@ impl<V: Value> Session<'_, V> {
 
     #[inline(always)]
     fn step(&self, holder: &V, name: &Name, reference: &Reference) -> Result<Option<V>> {
-        let value = holder.field(name)?;
+        let is_record = reference.root == Root::Resource && holder.kind() == Kind::Object;
+        let value = if is_record { self.field_of_record(holder, name)? } else { holder.field(name)? };
         if let (None, Some(trace)) = (&value, self.trace) {
             trace.missing(holder, name, reference)?;
         }

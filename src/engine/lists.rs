@@ -32,18 +32,27 @@ struct Output<V: Value> {
 }
 
 impl<V: Value> Output<V> {
+    /// Under a key that is taken, a record is appended rather than lost.
+    fn keep(&mut self, key: V, visible: V) -> Result<()> {
+        if !V::has(&self.result, &key) {
+            return V::set(&mut self.result, key, visible);
+        }
+        V::push(&mut self.result, visible);
+        Ok(())
+    }
+
+    #[inline(always)]
     fn add(&mut self, key: V, visible: Option<V>) -> Result<()> {
-        if let Some(places) = self.places.take_if(|_| key.integer() != Some(self.seen)) {
+        // A generator that yields from several lists starts its keys again, and is still a list.
+        if let Some(places) = self.places.take_if(|_| !key.integer().is_some_and(|key| (0..=self.seen).contains(&key)))
+        {
             let so_far = V::array(std::mem::replace(&mut self.result, V::builder(places.len())));
-            places
-                .into_iter()
-                .zip(so_far.entries())
-                .try_for_each(|(key, (_, value))| V::set(&mut self.result, key, value))?;
+            places.into_iter().zip(so_far.entries()).try_for_each(|(key, (_, value))| self.keep(key, value))?;
         }
         self.seen += 1;
         match (visible, &mut self.places) {
             (None, _) => {}
-            (Some(visible), None) => V::set(&mut self.result, key, visible)?,
+            (Some(visible), None) => self.keep(key, visible)?,
             (Some(visible), Some(places)) => {
                 places.push(key);
                 V::push(&mut self.result, visible);
@@ -65,7 +74,12 @@ impl<V: Value> Session<'_, V> {
         let is_array = records.kind() == Kind::Array;
         let result = V::builder(if is_array { records.count() } else { 0 });
         let mut output = Output { result, places: Some(Vec::new()), seen: 0, queue: Vec::new(), waiting: 0 };
+        // An iterator may refill one object for every row, as `PDO::FETCH_INTO` does. Such a row cannot wait.
+        let mut first_object = None;
         let mut each = |key: V, record: V| {
+            let may_be_refilled = !is_array
+                && record.kind() == Kind::Object
+                && first_object.get_or_insert_with(|| record.clone()).identity() == record.identity();
             match self.attempt(permission, &standing, record)? {
                 State::Done(visible) if output.queue.is_empty() => {
                     self.forget_records();
@@ -74,7 +88,7 @@ impl<V: Value> Session<'_, V> {
                 state => {
                     output.waiting += usize::from(matches!(state, State::Waiting(_)));
                     output.queue.push((key, state));
-                    if output.waiting == MAX_WAITING {
+                    if output.waiting == MAX_WAITING || may_be_refilled {
                         self.settle(permission, &standing, &mut output)?;
                     }
                 }

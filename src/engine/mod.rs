@@ -12,6 +12,7 @@ mod project;
 mod roles;
 mod select;
 mod session;
+mod shown;
 mod trace;
 
 pub use explain::{Explanation, Step};

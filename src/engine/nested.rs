@@ -4,6 +4,7 @@ use super::{
     Permission, Session,
     decide::{Grants, Standing},
     roles::Held,
+    shown::{Pairing, pair, shown_of},
 };
 use crate::{
     Failure, Result,
@@ -33,8 +34,11 @@ pub(super) struct Walk<'p, V> {
     repeats: usize,
     /// How often an object was left out for being inside itself.
     cuts: usize,
-    seen: Option<HashMap<(usize, SmallVec<[usize; 2]>), Seen<V>>>,
+    seen: Option<HashMap<Visit, Seen<V>>>,
 }
+
+/// The addresses of a sub-object, and of the rules and view that it was decided with.
+type Visit = (usize, SmallVec<[usize; 2]>);
 
 struct Seen<V> {
     /// What the key's addresses belong to.
@@ -98,6 +102,12 @@ impl<V: Value> Session<'_, V> {
             }
             None => None,
         };
+        // A collection that shows itself as something else, as a paginator does, must not pass for one record.
+        let (items, real_items) = match (items, real_items, &real) {
+            (None, Some(real_items), Some(real)) if real.serialized()?.is_some() => (Some(real_items), None),
+            (None, Some(real_items), _) if real_items.count() > 0 => return Ok(None),
+            (items, real_items, _) => (items, real_items),
+        };
         let action =
             walk.permission.rules.first().map_or_else(|| Hashed::new(&walk.permission.action), |rules| rules.action());
         let resources = through.iter().filter_map(|entry| entry.resource.as_ref());
@@ -117,10 +127,11 @@ impl<V: Value> Session<'_, V> {
             real_items.map(|real_items| pair(&items, &real_items)).transpose()?.unwrap_or_default().into_iter();
         let (mut list, mut waiting) = (V::builder(items.count()), None);
         for (_, item) in items.entries() {
-            let visible = match real_items.next().flatten() {
+            let visible = match real_items.next().unwrap_or(Pairing::Itself) {
                 _ if !item.is_container() => Ok(None),
-                Some(real) => self.sub_object(&held, &real, Some(&item), walk),
-                None => self.sub_object(&held, &item, None, walk),
+                Pairing::Unknown => Ok(None),
+                Pairing::Real(real) => self.sub_object(&held, &real, Some(&item), walk),
+                Pairing::Itself => self.sub_object(&held, &item, None, walk),
             };
             match visible {
                 Ok(visible) => visible.into_iter().for_each(|visible| V::push(&mut list, visible)),
@@ -189,59 +200,4 @@ impl<V: Value> Session<'_, V> {
         walk.ancestors.truncate(ancestors);
         visible.map(Some)
     }
-}
-
-/// An array of all that a value shows.
-fn everything<V: Value>(value: &V) -> Result<V> {
-    match value.serialized()? {
-        Some(shown) => Ok(shown),
-        None if value.kind() == Kind::Array => Ok(value.clone()),
-        None => value.properties(&mut |_| true),
-    }
-}
-
-/// What both the record and its holder show of it; `None` if neither chooses.
-fn shown_of<V: Value>(record: &V, by_holder: Option<&V>) -> Result<Option<V>> {
-    let (own, by_holder) = match (record.serialized()?, by_holder) {
-        (own, None) => return Ok(own),
-        (None, Some(by_holder)) => return everything(by_holder).map(Some),
-        (Some(own), Some(by_holder)) => (own, everything(by_holder)?),
-    };
-    let mut both = V::builder(by_holder.count());
-    for (key, value) in by_holder.entries().filter(|(key, _)| own.at(key).is_some()) {
-        V::insert(&mut both, key, value);
-    }
-    Ok(Some(V::array(both)))
-}
-
-/// For each shown item, the real one that it was made from. The holder may have sorted or thinned its list, and
-/// deciding on one item while showing another would be a wrong grant. So an item is paired by its place, or else by
-/// its `id`, and only if their plain values agree.
-fn pair<V: Value>(shown: &V, real: &V) -> Result<Vec<Option<V>>> {
-    let real = real.entries().filter(|(_, item)| item.is_container()).map(|(_, item)| Ok((everything(&item)?, item)));
-    let real = real.collect::<Result<Vec<_>>>()?;
-    let id = crate::name::Name::new("id");
-    let id_of = |fields: &V| fields.peek(&id).map(|id| format!("{id:?}"));
-    let by_id: HashMap<String, usize> =
-        real.iter().zip(0..).filter_map(|((fields, _), at)| Some((id_of(fields)?, at))).collect();
-    let paired = shown.entries().enumerate().map(|(place, (_, item))| {
-        if !item.is_container() || item.serialized()?.is_some() {
-            return Ok(None);
-        }
-        let fields = everything(&item)?;
-        let places =
-            [(shown.count() == real.len()).then_some(place), id_of(&fields).and_then(|id| by_id.get(&id).copied())];
-        let found = places.into_iter().filter_map(|place| real.get(place?)).find(|(own, _)| agree(&fields, own));
-        Ok(found.map(|(_, real)| real.clone()).filter(|real| real.identity() != item.identity()))
-    });
-    paired.collect()
-}
-
-/// Whether two arrays share a plain value, and differ in none.
-fn agree<V: Value>(a: &V, b: &V) -> bool {
-    let is_plain = |value: &V| value.kind() == Kind::Scalar;
-    let shared =
-        a.entries().filter_map(|(key, value)| Some((value, b.at(&key)?))).filter(|(a, b)| is_plain(a) && is_plain(b));
-    let mut alike = shared.map(|(a, b)| a.scalar().ok() == b.scalar().ok()).peekable();
-    alike.peek().is_some() && alike.all(|same| same)
 }

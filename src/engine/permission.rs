@@ -85,7 +85,16 @@ pub(super) fn no_policy(schema: &Schema, rules: &Rules) -> String {
             did_you_mean(&role, names).or_else(|| schema.roles().is_empty().then(|| "no policy is loaded".into()));
         return format!("the role `{role}` is unknown{}", hint(help));
     };
+    if let Some(idle) = rules.policies.iter().find(|policy| !policy.is_ban()) {
+        return format!(
+            "role `{role}` has no policy that lets it {action} `{resource}`: the condition of {} is never true",
+            idle.place()
+        );
+    }
+    let own = known.policies_on(Some(&resource));
+    let actions = own.iter().take(1000).flat_map(|policy| &policy.actions.0).map(|name| &**name);
+    let other_action = did_you_mean(&action.to_ascii_lowercase(), actions);
     let names = known.by_resource.keys().take(1000).map(|name| &**name);
     let help = (!known.by_resource.contains_key(resource.as_str())).then(|| did_you_mean(&resource, names)).flatten();
-    format!("role `{role}` has no policy that lets it {action} `{resource}`{}", hint(help))
+    format!("role `{role}` has no policy that lets it {action} `{resource}`{}", hint(help.or(other_action)))
 }

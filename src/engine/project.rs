@@ -67,7 +67,9 @@ impl<V: Value> Session<'_, V> {
         let is_guarded = grants.iter().any(|policy| policy.fields.is_guarded())
             && !grants.iter().any(|policy| policy.fields.star && !policy.fields.is_guarded());
         if is_guarded && !left_unread {
-            check_is_one_record(grants, &entries)?;
+            // A collection object has no fields of its own; it is known by its items.
+            let items = if entries.count() == 0 { self.contents(record, true)? } else { None };
+            check_is_one_record(grants, items.as_ref().map_or(&entries, |contents| &contents.items))?;
         }
         let (mut result, mut waiting) = (V::builder(entries.count()), None);
         let mut has_key_zero = None;

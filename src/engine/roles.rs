@@ -54,13 +54,22 @@ thread_local! {
 }
 
 impl<V: Value> Session<'_, V> {
+    /// Takes these for the user's roles, in place of reading them.
+    #[must_use]
+    pub fn with_roles(self, names: &[V]) -> Self {
+        self.roles.get_or_init(|| names.iter().cloned().collect());
+        self
+    }
+
     fn read_roles(&self) -> Result<RoleNames<V>> {
         for field in FIELDS.with(Clone::clone) {
             if let Some(value) = self.user.field(&field)?.filter(|value| value.kind() != Kind::Null) {
                 return role_names(value);
             }
         }
-        Err(Failure::input("the user has no `role` field and no `roles` field"))
+        Err(Failure::input(
+            "the user's `role` and `roles` fields are both missing or null; a user with no role has `[]`",
+        ))
     }
 
     /// The rules of each of the user's roles. The roles are read once a call.

@@ -1,10 +1,11 @@
 //! The decision as a WHERE clause: the same policies and order, with columns in place of the record.
 
-use super::{Permission, Rules, Session, session::Subject};
+use super::{Permission, Rules, Session, decide::Standing, roles::Held, session::Subject};
 use crate::{
     Result,
     condition::{Check, Condition, Op, Operand, Reference, Root, Test, formula::Formula},
-    schema::Limit,
+    name::Hashed,
+    schema::{Limit, Schema},
     sql::{
         Query,
         filter::{Catalog, Clause, Table, Target, Term, inexact, render},
@@ -44,8 +45,21 @@ struct Open<'r> {
 impl<V: Value> Session<'_, V> {
     pub fn where_clause(&self, permission: &Permission, target: &Target, catalog: &Catalog) -> Result<Query> {
         let table = Table::new(target, self.database, catalog, V::ZONE)?;
-        let (Some(standing), Some(any)) = (self.standing(permission)?, permission.rules.first()) else {
-            return Ok(render(Formula::Fixed(false)));
+        let standing = self.standing(permission)?;
+        let rows = standing.as_ref().map_or(Ok(Formula::Fixed(false)), |standing| self.granted_rows(standing))?;
+        // Only now is SQL written, so a test that the user's own values have made idle needs no column.
+        Ok(render(rows.resolve(&mut |open| self.translate(open, &table))?))
+    }
+
+    /// Whether some record may be granted, once all that depends only on the user and the context is settled.
+    pub fn can_some(&self, schema: &Schema, action: Hashed<'_>, resource: Hashed<'_>) -> Result<bool> {
+        let held = self.held(schema, action, resource)?;
+        Ok(!self.granted_rows(&Standing { granting: &held, banning: Held::new() })?.is(false))
+    }
+
+    fn granted_rows<'r>(&self, standing: &'r Standing<'_>) -> Result<Formula<Open<'r>>> {
+        let Some(any) = standing.granting.iter().find(|rules| rules.candidate.is_some()) else {
+            return Ok(Formula::Fixed(false));
         };
         let required = Formula::join(true, any.require.iter().map(|condition| self.open(condition, true, None)))?;
         let mut parts = vec![required];
@@ -63,8 +77,7 @@ impl<V: Value> Session<'_, V> {
         }
         parts.push(Formula::any(granted));
         parts.append(&mut not_banned);
-        // Only now is SQL written, so a test that the user's own values have made idle needs no column.
-        Ok(render(Formula::all(parts).resolve(&mut |open| self.translate(open, &table))?))
+        Ok(Formula::all(parts))
     }
 
     /// For each policy that can be reached: whether it is a ban, and the rows it grants or leaves unbanned.
@@ -87,6 +100,9 @@ impl<V: Value> Session<'_, V> {
     /// Settles all that does not depend on the record: comparisons first, then the statements still needed.
     fn open<'r>(&self, condition: &'r Condition, want: bool, amount: Option<i64>) -> Result<Formula<Open<'r>>> {
         let settle = |open: Open<'r>, statements: bool| {
+            if self.is_unknown_for_every_record(open.test)? {
+                return Ok(Formula::Fixed(false));
+            }
             if reads_record(open.test) || (!statements && matches!(open.test.check, Check::Sql(_))) {
                 return Ok(Formula::Leaf(open));
             }
@@ -94,6 +110,17 @@ impl<V: Value> Session<'_, V> {
         };
         let rest = condition.root.reduce(want, &mut |test, want| settle(Open { test, want, amount }, false))?;
         rest.resolve(&mut |open| settle(open, true))
+    }
+
+    /// Whether the record is compared with a value that is missing or null.
+    fn is_unknown_for_every_record(&self, test: &Test) -> Result<bool> {
+        let Check::Compare(left, _, right) = &test.check else { return Ok(false) };
+        let other = match (on_resource(left), on_resource(right)) {
+            (Some(_), None) => right,
+            (None, Some(_)) => left,
+            _ => return Ok(false),
+        };
+        Ok(self.resolve(other, &Subject::of(self.user))?.scalar()? == Scalar::Null)
     }
 
     fn translate(&self, Open { test, want, amount }: Open<'_>, table: &Table<'_>) -> Result<Clause> {

@@ -4,6 +4,7 @@ use super::{Trace, changes::Changes, roles::RoleNames};
 use crate::{
     Failure, Result,
     condition::date,
+    name::Name,
     schema::Policy,
     sql::{Bindings, Database, Statement, batch::Batch},
     value::{Kind, Value},
@@ -35,7 +36,12 @@ pub(super) struct Extras<'a, V> {
     pub batch: RefCell<Option<Batch>>,
     /// Iterable objects with their contents, by identity, since some can be walked only once.
     pub walked: RefCell<HashMap<usize, Walked<V>>>,
+    /// Fields that a record had to load and then forgot, by its identity and their name.
+    loaded: RefCell<Loaded<V>>,
 }
+
+/// Each value is the record, kept alive, and the field's value.
+type Loaded<V> = HashMap<(usize, Box<str>), (V, Option<V>)>;
 
 pub(super) struct Walked<V> {
     _kept_alive: V,
@@ -84,7 +90,12 @@ impl<'a, V: Value> Session<'a, V> {
 
     pub(super) fn extras(&self) -> &Extras<'a, V> {
         self.extras.get_or_init(|| {
-            Box::new(Extras { guard: OnceCell::new(), batch: RefCell::default(), walked: RefCell::default() })
+            Box::new(Extras {
+                guard: OnceCell::new(),
+                batch: RefCell::default(),
+                walked: RefCell::default(),
+                loaded: RefCell::default(),
+            })
         })
     }
 
@@ -125,9 +136,27 @@ impl<'a, V: Value> Session<'a, V> {
         Ok(Some(contents))
     }
 
+    /// A field of an object that may be shown later, and so must not change by being read.
+    #[inline]
+    pub(super) fn field_of_record(&self, record: &V, name: &Name) -> Result<Option<V>> {
+        let key = || (record.identity().unwrap_or(0), name.text().into());
+        let loaded = self.extras_if_any().map(|extras| extras.loaded.borrow()).filter(|loaded| !loaded.is_empty());
+        if let Some(known) = loaded.and_then(|loaded| Some(loaded.get(&key())?.1.clone())) {
+            return Ok(known);
+        }
+        let (value, was_loaded) = record.field_without_trace(name)?;
+        if was_loaded {
+            self.extras().loaded.borrow_mut().insert(key(), (record.clone(), value.clone()));
+        }
+        Ok(value)
+    }
+
     /// Lets go of the collections of records that are done with.
     #[inline]
     pub(super) fn forget_records(&self) {
+        if let Some(extras) = self.extras_if_any().filter(|extras| !extras.loaded.borrow().is_empty()) {
+            extras.loaded.take();
+        }
         if let Some(extras) = self.extras_if_any().filter(|extras| !extras.walked.borrow().is_empty()) {
             let mut walked = extras.walked.take();
             walked.retain(|_, walked| !walked.is_of_record);

@@ -7,7 +7,7 @@ use super::{
 use crate::{Failure, Result};
 
 static BASE: Registered = Registered::new();
-pub static SCHEMA: Registered = Registered::new();
+static SCHEMA: Registered = Registered::new();
 static INPUT: Registered = Registered::new();
 static DATABASE: Registered = Registered::new();
 static DENIED: Registered = Registered::new();

@@ -1,13 +1,11 @@
 //! Policy files, found as PHP's own file functions find them.
 
-use super::{
-    exceptions,
-    zend::{Function, Val, catch, is_within_open_basedir, with_warnings_as},
-};
+use super::zend::{Function, Val, is_within_open_basedir, read_stream};
 use crate::{
     Result,
     name::printable,
     schema::{MAX_BYTES, Problem, Schema, cache},
+    value::Value,
 };
 use std::{
     ffi::OsStr,
@@ -24,7 +22,7 @@ pub fn load(path: &[u8]) -> Result<Rc<Schema>> {
     let local = path.strip_prefix(b"file://").filter(|rest| rest.starts_with(b"/")).unwrap_or(path);
     let scheme = local.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
     if scheme > 1 && local.get(scheme..).is_some_and(|rest| rest.starts_with(b"://")) || local.starts_with(b"data:") {
-        return through_wrapper(&name, path);
+        return through_wrapper(&name, path, local.get(..scheme).unwrap_or_default());
     }
     // PHP's own open would go through its realpath cache, and miss a symlink that a deploy has just swapped.
     let absolute = absolute(Path::new(OsStr::from_bytes(local)))?;
@@ -42,30 +40,14 @@ fn absolute(path: &Path) -> Result<PathBuf> {
     Ok(Path::new(OsStr::from_bytes(directory.as_bytes().unwrap_or_default())).join(path))
 }
 
-fn through_wrapper(name: &str, path: &[u8]) -> Result<Rc<Schema>> {
-    let unreadable = |why: &str| cache::unreadable(name, &why).into();
-    let Some(read) = Function::global("file_get_contents") else {
-        return Err(unreadable("file_get_contents() is disabled"));
-    };
-    let arguments = [Val::text(path), false.into(), Val::NULL, 0_i64.into()];
-    let class = exceptions::SCHEMA.class();
-    let contents = with_warnings_as(class, || read_bounded(read, arguments)).or_else(|failure| {
-        let caught = catch(|thrown| thrown == class);
-        let message = caught.as_ref().and_then(Val::as_object).ok_or(failure)?.call("getmessage", &[])?;
-        let message = String::from_utf8_lossy(message.as_bytes().unwrap_or_default());
-        Err::<Val, Box<_>>(unreadable(message.split_once("): ").map_or(&message, |(_, why)| why)))
-    })?;
-    cache::from_text(Some(name), contents.as_bytes().ok_or_else(|| unreadable("the stream failed"))?)
-}
-
-/// PHP sets aside as many bytes as it is allowed to read, so the full limit is allowed only once a small one is hit.
-fn read_bounded(read: Function, arguments: [Val; 4]) -> Result<Val> {
-    let mut contents = Val::NULL;
-    for most in [4 << 20, MAX_BYTES + 1] {
-        contents = read.call(None, &[arguments.as_slice(), &[Val::from(most as i64)]].concat())?;
-        if contents.as_bytes().is_none_or(|bytes| bytes.len() < most) {
-            break;
-        }
+fn through_wrapper(name: &str, url: &[u8], scheme: &[u8]) -> Result<Rc<Schema>> {
+    // PHP would warn of an unknown scheme, and then look for a local file.
+    let wrappers = Function::global("stream_get_wrappers").map(|list| list.call(None, &[])).transpose()?;
+    let is_it = |(_, known): (Val, Val)| known.as_bytes().is_some_and(|known| known.eq_ignore_ascii_case(scheme));
+    if wrappers.is_some_and(|wrappers| !wrappers.entries().any(is_it)) {
+        return Err(cache::unreadable(name, &format!("PHP has no stream wrapper for `{}`", printable(scheme))).into());
     }
-    Ok(contents)
+    let bytes =
+        read_stream(url, MAX_BYTES)?.ok_or_else(|| cache::unreadable(name, &"its stream cannot be opened or read"))?;
+    cache::from_text(Some(name), &bytes)
 }

@@ -113,7 +113,7 @@ impl Guard for Locks<'_> {
         if dialect == Dialect::Other {
             return Err(Failure::database("perform() can lock only on MySQL, MariaDB and SQLite"));
         }
-        let (held, key) = (self.begin()?, statement.lock_key(bindings));
+        let (held, key) = (self.begin()?, statement.lock_key(self.connection, bindings)?);
         if held.keys.borrow().contains(&key) {
             return Ok(());
         }

@@ -81,8 +81,12 @@ impl Entry {
             let help = "write `author^User`, and hide the inner field in the policies of `User`";
             return fault("is a path, which would hide nothing", help);
         }
-        let odd =
-            |c: char| c.is_control() || "'\"`‘’“”;|".contains(c) || (!in_list && "&/\\+%?=(){}<>~，、".contains(c));
+        let odd = |c: char| {
+            c.is_control()
+                || (is_space(c) && c != ' ')
+                || "'\"`‘’“”;|".contains(c)
+                || (!in_list && "&/\\+%?=(){}<>~，、".contains(c))
+        };
         if hides && field.contains(odd) {
             return fault("would hide nothing", "write the bare name, and separate entries with commas");
         }

@@ -141,6 +141,7 @@ fn explain(error: &serde_json::Error, strict: &[u8], text: &str) -> Fault {
         _ if error.is_eof() => ("the text ends too early", Some("a bracket or quote is missing, or it is cut short")),
         _ if cause.starts_with("control") => ("a line break or tab in a string", Some("close it, or write \\n or \\t")),
         _ if cause.contains("escape") => (cause, Some("write a backslash as \\\\")),
+        _ if text.len() < 4096 && text.ends_with(".json") => ("this is a path", Some("load a file with fromFile()")),
         Some('`') => ("a Markdown code fence", Some("remove the ``` lines")),
         Some('“' | '”' | '‘' | '’' | '„') => ("a curly quote", Some("use straight double quotes")),
         Some('\'') => ("a single quote", Some("use double quotes")),

@@ -187,6 +187,7 @@ impl<'d> Reader<'d> {
         let (in_list, mut entries) = (at.kind() == Type::List, Vec::new());
         for item in self.texts(at, "fields") {
             let text = item.text().unwrap_or_default();
+            self.check_accents(item, "fields", &text);
             let mut start = 0;
             for piece in text.splitn(if in_list { 1 } else { usize::MAX }, ',') {
                 match Entry::parse(piece, in_list, &mut |name| self.intern(name)) {
@@ -261,7 +262,16 @@ impl<'d> Reader<'d> {
             self.report.error(at, key, "the name is empty", None);
             return None;
         }
+        self.check_accents(at, key, &text);
         Some(self.intern(trim(&text)))
+    }
+
+    /// Names are matched byte for byte, and applications hold `é` as one character.
+    fn check_accents(&mut self, at: Json<'d>, key: &str, text: &str) {
+        if !text.is_ascii() && text.contains(|c| ('\u{300}'..='\u{36f}').contains(&c)) {
+            let cause = "a letter and its accent are separate characters here, so the name may never match";
+            self.report.warn(at, key, cause, "type it again, or save the file in Unicode's composed form (NFC)");
+        }
     }
 
     fn intern(&mut self, text: &str) -> Name {

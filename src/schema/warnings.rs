@@ -13,6 +13,7 @@ impl Schema {
         let mut found = self.read_warnings.clone();
         self.find_undefined_parents(&mut found);
         self.find_stray_requirements(&mut found);
+        self.find_misspelt_resources(&mut found);
         for role in &self.roles {
             find_unreachable(role, &mut found);
             self.find_fall_throughs(role, &mut found);
@@ -33,6 +34,21 @@ impl Schema {
             let cause = format!("the role `{}` is not defined, so nothing is inherited", printable(parent.text()));
             let place = format!("role `{}`, inherits", printable(role.name.text()));
             found.add(|| Problem { position: origin.position(), place, ..Problem::new(cause).help(help) });
+        }
+    }
+
+    /// `author^Usr` where there is a `User`.
+    fn find_misspelt_resources(&self, found: &mut Problems) {
+        let resources = self.resources();
+        let policies = self.roles.iter().flat_map(|role| &role.policies).filter(|policy| policy.fields.has_nested);
+        let named = policies.flat_map(|policy| {
+            policy.fields.special.iter().filter_map(move |entry| Some((policy, entry.resource.as_ref()?)))
+        });
+        for (policy, name) in named.filter(|(_, name)| !resources.contains(name.text())).take(MAX_SUGGESTIONS) {
+            if let Some(help) = did_you_mean(name.text(), resources.iter().copied()) {
+                found
+                    .add(|| warning(policy, format!("no role names the resource `{}`", printable(name.text())), &help));
+            }
         }
     }
 

@@ -138,6 +138,19 @@ impl Tokens<'_> {
         Ok(())
     }
 
+    /// `user.id` or `'user.id'`, where the statement has no table of that name.
+    pub fn forgotten_dollar(&self, tables: &[Box<str>]) -> Option<Fault> {
+        let is_root = |name: &str| ["user", "resource"].contains(&name) && !tables.iter().any(|table| &**table == name);
+        let index = self.tokens.iter().enumerate().position(|(index, token)| match token.kind {
+            Kind::Word => is_root(&token.text) && self.near(index, 1, ".") && !self.near(index, -1, "from join ."),
+            Kind::Text => token.bare().split_once('.').is_some_and(|(root, field)| is_root(root) && field == "id"),
+            _ => false,
+        })?;
+        Some(
+            self.fault(index..index + 1, "inside SQL this is no reference").help("write it with `$`, as in `$user.id`"),
+        )
+    }
+
     pub fn is_alone_in_list(&self, index: usize) -> bool {
         self.near(index, -2, "in") && self.near(index, -1, "(") && self.near(index, 1, ")")
     }

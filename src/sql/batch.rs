@@ -3,12 +3,13 @@
 use super::{
     Bindings, Database, Dialect, Param, Purpose, Query, ResultType, Statement, Tally,
     bind::placeholders,
+    count::as_exponent,
     query::{quote, sql},
     shape::Selected,
 };
 use crate::{Failure, Result, condition::decimal::small_integer, value::Scalar};
 use foldhash::HashMap;
-use std::{mem::discriminant, rc::Rc};
+use std::{cell::Cell, rc::Rc};
 
 /// Runs in one correlated batch: as many as three joined tables of digits can number.
 const MAX_CORRELATED: usize = 1000;
@@ -59,8 +60,13 @@ impl Batch {
     pub fn run_waiting(&mut self, database: &dyn Database) -> Result<()> {
         for group in self.groups.iter_mut().filter(|group| !group.waiting.is_empty()) {
             let waiting = std::mem::take(&mut group.waiting);
-            let runs =
-                Runs { statement: &group.statement, purpose: group.purpose, database, dialect: database.dialect()? };
+            let runs = Runs {
+                statement: &group.statement,
+                purpose: group.purpose,
+                database,
+                dialect: database.dialect()?,
+                is_numeric: Cell::new(false),
+            };
             let tallies = runs.all(&waiting)?;
             group.answers.extend(waiting.into_iter().zip(tallies.into_iter().map(Some)));
         }
@@ -73,6 +79,8 @@ struct Runs<'a> {
     purpose: Purpose,
     database: &'a dyn Database,
     dialect: Dialect,
+    /// Whether its one column is known to hold numbers.
+    is_numeric: Cell<bool>,
 }
 
 /// Whether a failed batch may just be a form that the server refuses. A deadlock, a time-out or a lost connection
@@ -109,6 +117,17 @@ fn size_of<'p>(params: impl Iterator<Item = &'p Param>) -> (usize, usize) {
     })
 }
 
+/// The server converts a parameter to the type and character set of the column beside it, but compares a computed
+/// text with a number as a float. For these values that comes to the same.
+fn acts_alike_when_computed(param: &Param, peer: Option<ResultType>) -> bool {
+    match (param, peer) {
+        (Param::Int(_), Some(ResultType::Number | ResultType::Other)) => true,
+        (Param::Text(digits), Some(ResultType::Number)) => digits.len() < 16 && small_integer(digits).is_some(),
+        (Param::Text(text), Some(ResultType::Other)) => text.is_ascii(),
+        _ => false,
+    }
+}
+
 impl Runs<'_> {
     fn all(&self, runs: &[Rc<Bindings>]) -> Result<Vec<Tally>> {
         if runs.len() > 1 && self.dialect != Dialect::Other {
@@ -131,11 +150,14 @@ impl Runs<'_> {
                     Some(name) => Some(format!("t.{name} + 0")),
                     None => return Ok(None),
                 },
-                [_] => Some("t.*".into()),
+                [only] => {
+                    self.is_numeric.set(only.kind == ResultType::Number);
+                    Some("t.*".into())
+                }
                 _ => None,
             },
         };
-        if let Some(varying) = self.varying_slots(runs, column.is_none()) {
+        if let Some(varying) = self.varying_slots(runs, column.is_none())? {
             let size = |run: &Bindings| size_of(varying.iter().filter_map(|slot| run.get(*slot)).flatten());
             match self.gather(stretches(runs, MAX_CORRELATED, size), |runs| self.correlated(runs, &varying)) {
                 Err(failure) if is_refusal(&failure) => {}
@@ -162,7 +184,10 @@ impl Runs<'_> {
                 };
                 let tally = number.and_then(|number| tallies.get_mut(usize::try_from(number.checked_sub(1)?).ok()?));
                 match (tally, row) {
-                    (Some(tally), [_, count]) => tally.add(&[*count], self.statement.shape.is_aggregate()),
+                    (Some(tally), [_, count]) => {
+                        let count = as_exponent(*count).filter(|_| self.is_numeric.get()).unwrap_or(*count);
+                        tally.add(&[count], self.statement.shape.is_aggregate());
+                    }
                     _ => is_sound = false,
                 }
                 is_sound
@@ -176,7 +201,7 @@ impl Runs<'_> {
     }
 
     /// The slots that differ between runs, if the correlated form is sure to treat them as it would parameters.
-    fn varying_slots(&self, runs: &[Rc<Bindings>], rows_count_one: bool) -> Option<Vec<usize>> {
+    fn varying_slots(&self, runs: &[Rc<Bindings>], rows_count_one: bool) -> Result<Option<Vec<usize>>> {
         let shape = &self.statement.shape;
         let limit_is_idle =
             !shape.has_limit || (!shape.may_skip_rows && (self.purpose == Purpose::Truth || !rows_count_one));
@@ -184,22 +209,21 @@ impl Runs<'_> {
             && limit_is_idle
             && !shape.is_distinct
             && (rows_count_one || shape.selected == Selected::Count);
-        let first = runs.first().filter(|_| fits && self.dialect == Dialect::MySql)?;
-        let varying: Vec<usize> =
-            (0..first.len()).filter(|slot| runs.iter().any(|run| run.get(*slot) != first.get(*slot))).collect();
-        // MySQL compares a column with a computed text as floats, and converts its character set differently.
-        let is_safe = |param: &Param| match param {
-            Param::Text(text) => {
-                text.is_ascii() && !text.iter().take(16).map(|b| b.is_ascii_digit() || b"-.".contains(b)).eq([true; 16])
+        let Some(first) = runs.first().filter(|_| fits && self.dialect == Dialect::MySql) else { return Ok(None) };
+        let mut varying = Vec::new();
+        for (index, slot) in self.statement.slots.iter().enumerate() {
+            if runs.iter().all(|run| run.get(index) == first.get(index)) {
+                continue;
             }
-            other => matches!(other, Param::Int(_)),
-        };
-        let slot_fits = |slot: &usize| {
-            let kind = first.get(*slot).and_then(|values| values.first()).map(discriminant);
-            self.statement.slots.get(*slot).is_some_and(|slot| slot.correlatable)
-                && runs.iter().all(|run| matches!(run.get(*slot).map(|v| v.as_slice()), Some([only]) if is_safe(only) && kind == Some(discriminant(only))))
-        };
-        varying.iter().all(slot_fits).then_some(varying)
+            let Some(probe) = self.statement.peer_probe(slot).filter(|_| slot.correlatable) else { return Ok(None) };
+            let peer = self.database.columns(&probe)?.first().map(|column| column.kind);
+            let is_safe = |run: &Rc<Bindings>| matches!(run.get(index).map(|values| values.as_slice()), Some([only]) if acts_alike_when_computed(only, peer));
+            if !runs.iter().all(is_safe) {
+                return Ok(None);
+            }
+            varying.push(index);
+        }
+        Ok(Some(varying))
     }
 
     /// The statement once, as a subquery of a table of run numbers. `ELT` picks each run's value, and unlike a

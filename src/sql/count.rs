@@ -79,35 +79,49 @@ fn units(value: Scalar<'_>) -> Option<i128> {
 
 /// MariaDB sends a computed BIT, such as `max(flag)`, as its digits but labels them BIT, so that 0 arrives as 48.
 /// This is the number that such a value would stand for.
-fn as_spelled_bits(value: i64) -> Option<i64> {
-    let bytes = value.to_be_bytes();
-    small_integer(bytes.get(bytes.iter().position(|byte| *byte != 0)?..)?).filter(|number| *number >= 0)
+fn as_spelled_bits(value: Scalar<'_>) -> Option<Scalar<'static>> {
+    let bytes = match value {
+        Scalar::Int(number) => number,
+        Scalar::Text(digits) => small_integer(digits)?,
+        _ => return None,
+    }
+    .to_be_bytes();
+    small_integer(bytes.get(bytes.iter().position(|byte| *byte != 0)?..)?)
+        .filter(|number| *number >= 0)
+        .map(Scalar::Int)
+}
+
+/// A stringifying PDO hands over MySQL's `1e30` as text. This is the number that such a value would stand for.
+pub(super) fn as_exponent(value: Scalar<'_>) -> Option<Scalar<'static>> {
+    let Scalar::Text(text) = value else { return None };
+    str::from_utf8(text).ok().filter(|text| text.contains('e'))?.parse().ok().map(Scalar::Float)
 }
 
 impl Statement {
     pub fn run(&self, database: &dyn Database, bindings: &Bindings, purpose: Purpose) -> Result<Tally> {
         let dialect = database.dialect()?;
-        let query = self.query(bindings, dialect);
-        let (mut tally, mut as_bits, mut differs) = (Tally::default(), Tally::default(), false);
-        let computed =
-            dialect == Dialect::MySql && matches!(self.shape.selected, Selected::Aggregate | Selected::Expression);
+        let (query, from_aggregate) = (self.query(bindings, dialect), self.shape.is_aggregate());
+        let is_computed = matches!(self.shape.selected, Selected::Aggregate | Selected::Expression);
+        // Where a value would count differently in a column of some type, that type and the tally it would give.
+        let (mut tally, mut other, mut other_type) = (Tally::default(), Tally::default(), None);
         database.rows(&query, &mut |row| {
-            tally.add(row, self.shape.is_aggregate());
-            let spelled = match *row {
-                [Scalar::Int(value)] if computed => as_spelled_bits(value),
-                [Scalar::Text(digits)] if computed => small_integer(digits).and_then(as_spelled_bits),
+            let reading = match *row {
+                [value] if dialect == Dialect::MySql => {
+                    let bits = as_spelled_bits(value).filter(|_| is_computed).map(|bits| (bits, ResultType::Bit));
+                    bits.or_else(|| {
+                        as_exponent(value).filter(|_| purpose == Purpose::Sum).map(|n| (n, ResultType::Number))
+                    })
+                }
                 _ => None,
             };
-            differs |= spelled.is_some();
-            as_bits.add(
-                spelled.map(|bits| [Scalar::Int(bits)]).as_ref().map_or(row, |bits| bits),
-                self.shape.is_aggregate(),
-            );
-            purpose == Purpose::Sum || !as_bits.some_row_counts
+            tally.add(row, from_aggregate);
+            other.add(reading.as_ref().map_or(row, |(value, _)| std::slice::from_ref(value)), from_aggregate);
+            other_type = reading.map(|(_, kind)| kind).or(other_type);
+            purpose == Purpose::Sum || !other.some_row_counts
         })?;
-        if differs && database.columns(&query)?.iter().any(|column| column.kind == ResultType::Bit) {
-            return Ok(as_bits);
+        match other_type {
+            Some(kind) if database.columns(&query)?.iter().any(|column| column.kind == kind) => Ok(other),
+            _ => Ok(tally),
         }
-        Ok(tally)
     }
 }

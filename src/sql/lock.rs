@@ -1,12 +1,7 @@
 //! The lock that keeps parallel requests from passing a limit together.
 
-use super::{Bindings, Database, Param, Query, Statement, query::sql};
-use crate::{
-    Failure, Result,
-    condition::{date::Stamp, decimal::Decimal},
-    name::printable,
-    value::Scalar,
-};
+use super::{Bindings, Database, Dialect, Param, Query, ResultType, Statement, query::sql};
+use crate::{Failure, Result, name::printable, value::Scalar};
 use std::{
     fs::{File, TryLockError},
     os::unix::ffi::OsStrExt,
@@ -19,29 +14,46 @@ impl Statement {
     ///
     /// Only a value that every counted row must equal narrows the key. With a join, an OR or a range, two users'
     /// counts can overlap, so they share a lock.
-    pub fn lock_key(&self, bindings: &Bindings) -> Vec<u8> {
+    pub fn lock_key(&self, database: &dyn Database, bindings: &Bindings) -> Result<Vec<u8>> {
         let Some(table) = &self.shape.sole_table else {
             let text = self.text(self.shape.tail.clone()).to_lowercase();
-            return text.bytes().filter(|byte| !b" `".contains(byte)).collect();
+            return Ok(text.bytes().filter(|byte| !b" `".contains(byte)).collect());
         };
-        let pin = |(slot, values): (&super::Slot, &smallvec::SmallVec<[Param; 1]>)| {
-            let peer = slot.peer.as_ref().filter(|peer| peer.pins_rows)?;
-            let column = self.text(peer.text.clone()).rsplit('.').next()?.trim_matches('`').to_lowercase();
-            Some(format!("{column}={}", comparable(&values.first()?.clone().into_bytes())))
-        };
-        let mut pins: Vec<String> = self.slots.iter().zip(bindings).filter_map(pin).collect();
+        let mut pins = Vec::new();
+        for (slot, values) in self.slots.iter().zip(bindings) {
+            let peer = slot.peer.as_ref().filter(|peer| peer.pins_rows);
+            let (Some(peer), Some(probe), Some(value)) = (peer, self.peer_probe(slot), values.first()) else {
+                continue;
+            };
+            let column = self.text(peer.text.clone()).rsplit('.').next().unwrap_or_default().trim_matches('`');
+            let spelling = one_spelling(database, &probe, &value.clone().into_bytes())?;
+            pins.push(format!("{}={spelling}", column.to_lowercase()));
+        }
         pins.sort();
-        format!("{table} {}", pins.join(" ")).into()
+        Ok(format!("{table} {}", pins.join(" ")).into())
     }
 }
 
-/// One spelling for the values that MySQL takes as equal: `7` and `'07'`, `'Ann'` and `'ann '`.
-fn comparable(value: &[u8]) -> String {
-    let value = value.trim_ascii();
-    if let Some(number) = Decimal::parse(value) {
-        return number.to_string();
+/// The same text for all the values that the column selected by `probe` takes as equal: `7` and `'7x'` beside a
+/// number, `'red'` and `'Réd '` in most collations.
+fn one_spelling(database: &dyn Database, probe: &Query, value: &[u8]) -> Result<String> {
+    if database.dialect()? != Dialect::MySql {
+        return Ok(value.escape_ascii().to_string());
     }
-    Stamp::parse(value).map_or_else(|| String::from_utf8_lossy(value).to_lowercase(), |date| date.clock.to_string())
+    let value = Query::text(value);
+    let spelling = match database.columns(probe)?.first().map(|column| column.kind) {
+        Some(ResultType::Number) => sql!("CAST(", value, " AS DECIMAL(65, 0))"),
+        Some(ResultType::Other) => sql!("HEX(WEIGHT_STRING(RTRIM(COALESCE((", probe, "), ", value, "))))"),
+        _ => return Ok(String::new()),
+    };
+    let mut found = String::new();
+    database.rows(&sql!("SELECT ", spelling), &mut |row| {
+        if let [Scalar::Text(text)] = row {
+            found = text.escape_ascii().to_string();
+        }
+        false
+    })?;
+    Ok(found)
 }
 
 fn name(key: &[u8]) -> Query {
@@ -64,7 +76,7 @@ fn timed_out(timeout: Duration) -> Box<Failure> {
 
 /// Takes MySQL's named lock, which the server frees when the connection ends.
 pub fn acquire(database: &dyn Database, key: &[u8], timeout: Duration) -> Result<()> {
-    let seconds = Param::Decimal(format!("{:.3}", timeout.as_secs_f64())).portable(super::Dialect::MySql);
+    let seconds = Param::Decimal(format!("{:.3}", timeout.as_secs_f64())).portable(Dialect::MySql);
     is_one(database, &sql!("SELECT GET_LOCK(", name(key), ", ", seconds, ")"))?
         .then_some(())
         .ok_or_else(|| timed_out(timeout))

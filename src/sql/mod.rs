@@ -30,6 +30,8 @@ pub enum Dialect {
 pub enum ResultType {
     Number,
     Bit,
+    /// A date, time or year.
+    Temporal,
     Other,
 }
 
@@ -44,6 +46,7 @@ impl ResultType {
     pub fn of_code(code: i64) -> Self {
         match code {
             0..=5 | 8 | 9 | 246 => Self::Number,
+            7 | 10..=14 => Self::Temporal,
             16 => Self::Bit,
             _ => Self::Other,
         }

@@ -3,6 +3,7 @@
 use super::{
     Flag, Query, analyse,
     lex::{Kind, lex},
+    query::sql,
     shape::Shape,
 };
 use crate::condition::{Fault, Operand, Reference, Root};
@@ -48,8 +49,8 @@ impl Slot {
 }
 
 impl Statement {
-    /// Parses the statement at `start` of a condition, and returns where it ends.
-    pub fn parse(text: &str, start: usize, nesting: usize) -> Result<(Self, usize), Fault> {
+    /// Parses the statement at `start` of a condition, and returns where it ends, and a warning if it has one.
+    pub fn parse(text: &str, start: usize, nesting: usize) -> Result<(Self, usize, Option<Fault>), Fault> {
         let (tokens, end) = lex(text, start, nesting)?;
         let (mut sql, mut places) = (String::new(), Vec::new());
         for (index, token) in tokens.iter().enumerate() {
@@ -64,6 +65,7 @@ impl Statement {
         tokens.check_comparisons()?;
         let shape = Shape::of(&tokens)?;
         let (correlatable, tables) = tokens.scopes(shape.tail.is_empty());
+        let doubt = tokens.forgotten_dollar(&tables);
         let slots = tokens.tokens.iter().zip(&places).enumerate().filter_map(|(index, (token, place))| {
             let Kind::Slot(operand, flag) = &token.kind else { return None };
             Some(Slot {
@@ -75,7 +77,7 @@ impl Statement {
                 peer: tokens.peer(index),
             })
         });
-        Ok((Self { sql: sql.into(), slots: slots.collect(), shape, tables: tables.into() }, end))
+        Ok((Self { sql: sql.into(), slots: slots.collect(), shape, tables: tables.into() }, end, doubt))
     }
 
     pub(super) fn text(&self, range: Range<usize>) -> &str {
@@ -95,14 +97,21 @@ impl Statement {
         query
     }
 
+    /// A query for the type of the column that a slot is compared with, if the main query has one.
+    pub(super) fn peer_probe(&self, slot: &Slot) -> Option<Query> {
+        let peer = slot.peer.as_ref().filter(|peer| peer.is_outermost && self.shape.is_simple)?;
+        let [head, tail] = [&self.shape.head, &self.shape.tail].map(|part| self.without_values(part.clone()));
+        Some(sql!(head, "SELECT ", self.text(peer.text.clone()), " ", tail, " LIMIT 0"))
+    }
+
     /// A query that fails if the statement would, has its columns, and reads no row.
     pub fn probe(&self) -> Query {
-        let value = |index: usize| match self.slots.get(index) {
-            Some(Slot { flag: Some(Flag::Integer), .. }) => Query::plain("0"),
-            _ => Query::plain("NULL"),
-        };
-        let mut query = self.part(0..self.shape.before_limit, &value);
-        query.sql.push_str(" LIMIT 0");
-        query
+        sql!(self.without_values(0..self.shape.before_limit), " LIMIT 0")
+    }
+
+    fn without_values(&self, range: Range<usize>) -> Query {
+        // An integer may stand after LIMIT, where NULL may not.
+        let is_integer = |slot: usize| self.slots.get(slot).is_some_and(|slot| slot.flag == Some(Flag::Integer));
+        self.part(range, &|slot| Query::plain(if is_integer(slot) { "0" } else { "NULL" }))
     }
 }

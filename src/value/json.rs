@@ -105,6 +105,10 @@ impl Value for Json {
         Ok(())
     }
 
+    fn has(builder: &Self::Builder, key: &Self) -> bool {
+        builder.iter().any(|(known, _)| known == key)
+    }
+
     fn push(builder: &mut Self::Builder, value: Self) {
         builder.push((builder.len().into(), value));
     }

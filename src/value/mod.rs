@@ -39,6 +39,10 @@ pub trait Value: Clone {
     fn kind(&self) -> Kind;
     /// Whether it has fields of its own: an array, or an object that is neither a date nor an enum.
     fn is_container(&self) -> bool;
+    /// Whether it is an array or an object of no particular class.
+    fn is_bag(&self) -> bool {
+        self.kind() == Kind::Array
+    }
     /// Whether it is an object that stands for a whole row, so that its text form is no name.
     fn is_model(&self) -> bool {
         false
@@ -60,6 +64,10 @@ pub trait Value: Clone {
     fn peek(&self, name: &Name) -> Option<Scalar<'_>>;
     /// A field, or `None` if it is missing.
     fn field(&self, name: &Name) -> Result<Option<Self>>;
+    /// As `field`, but an object that had to load the value is made to forget it, which the flag then says.
+    fn field_without_trace(&self, name: &Name) -> Result<(Option<Self>, bool)> {
+        Ok((self.field(name)?, false))
+    }
     /// A field with its key.
     fn entry(&self, name: &Name) -> Result<Option<(Self, Self)>>;
 
@@ -100,6 +108,7 @@ pub trait Value: Clone {
     fn insert(builder: &mut Self::Builder, key: Self, value: Self);
     /// Adds an entry under a key from any source, replacing one that is there.
     fn set(builder: &mut Self::Builder, key: Self, value: Self) -> Result<()>;
+    fn has(builder: &Self::Builder, key: &Self) -> bool;
     /// Adds an item under the next integer key.
     fn push(builder: &mut Self::Builder, value: Self);
     fn array(builder: Self::Builder) -> Self;

@@ -52,6 +52,12 @@ fn decide(call: &Call<'_>, trace: Option<&Trace<'_>>) -> Result<bool> {
     this.session(user, &connection).traced(trace).can(&this.schema(), action.hashed(), resource.hashed(), &record)
 }
 
+pub fn can_some(call: &Call<'_>) -> Result<Val> {
+    let (this, user, action, resource) = (call.state::<Instance>()?, call.record(0)?, call.text(1)?, call.text(2)?);
+    let connection = Connection::for_call(&this.link, call, 3)?;
+    this.session(user, &connection).can_some(&this.schema(), action.hashed(), resource.hashed()).map(Val::from)
+}
+
 pub fn explain(call: &Call<'_>) -> Result<Val> {
     let result = Cell::new(Val::NULL);
     let keep = |explanation: Explanation| decision("explain", &explanation).map(|decision| result.set(decision));

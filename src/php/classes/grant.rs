@@ -17,7 +17,6 @@ use std::{rc::Rc, time::Duration};
 const GRANT: Type = Type::class("Grant");
 const PERMISSION: Param = ("permission", Type::class("Grant\\Permission"), None);
 const ANY_RESOURCE: Param = ("resource", RECORD, Some("[]"));
-const ROLES: Type = Type::class("UnitEnum|Traversable").or(Type::ARRAY).or(Type::STRING);
 
 #[rustfmt::skip]
 pub fn register() -> Option<()> {
@@ -34,9 +33,10 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "withLockTimeout"(("seconds", Type::FLOAT, None)) -> GRANT => with_lock_timeout),
         method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
         method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),
-        method!(PUBLIC "mayAccess"(("role", ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
+        method!(PUBLIC "mayAccess"(("role", permission::ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
             -> PERMISSION.1 => permission::may_access),
         method!(PUBLIC "can"(USER, ACTION, RESOURCE_NAME, ANY_RESOURCE, CONNECTION) -> Type::BOOL => deciding::can),
+        method!(PUBLIC "canSome"(USER, ACTION, RESOURCE_NAME, CONNECTION) -> Type::BOOL => deciding::can_some),
         method!(PUBLIC "explain"(USER, ACTION, RESOURCE_NAME, ANY_RESOURCE, CONNECTION)
             -> Type::class("Grant\\Decision") => deciding::explain),
         method!(PUBLIC "access"(USER, PERMISSION, RESOURCE, CONNECTION) -> VISIBLE => deciding::access),

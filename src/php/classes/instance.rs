@@ -1,6 +1,6 @@
 //! The state of a `Grant` object.
 
-use super::results::decision;
+use super::{actor, results::decision};
 use crate::{
     Failure, Result,
     engine::{Explanation, Listener, Rules, Session, Trace},
@@ -150,7 +150,11 @@ impl Instance {
 
     #[inline(always)]
     pub fn session<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Session<'a, Val> {
-        Session::new(user, self.context.get().unwrap_or(Val::null()), connection)
+        let context = self.context.get().unwrap_or(Val::null());
+        match actor::unwrap(user) {
+            None => Session::new(user, context, connection),
+            Some((user, roles)) => Session::new(user, context, connection).with_roles(roles),
+        }
     }
 
     /// Runs `work` with a trace if there is a listener to hear of `method`'s decisions, or if `always`.

@@ -1,5 +1,6 @@
 //! The PHP classes. `stubs/` documents them, and a test holds the two together.
 
+mod actor;
 mod deciding;
 mod grant;
 mod inspector;
@@ -12,6 +13,7 @@ pub use instance::take_shared_instance;
 pub fn register() -> Option<()> {
     grant::register()?;
     permission::register()?;
+    actor::register()?;
     results::register()?;
     inspector::register()
 }

@@ -14,6 +14,8 @@ use crate::{
 };
 use std::{cell::OnceCell, rc::Rc};
 
+pub const ROLES: Type = Type::class("UnitEnum|Traversable").or(Type::ARRAY).or(Type::STRING);
+
 /// The permission, and the `Grant` object that made it.
 #[derive(Clone, Default)]
 struct State(OnceCell<(Rc<Permission>, Val)>);
@@ -54,13 +56,19 @@ pub fn argument<'a>(call: &Call<'a>, index: usize) -> Result<&'a Permission> {
     state.map(|(permission, _)| &**permission).ok_or_else(|| call.mistyped(index, "Grant\\Permission"))
 }
 
-pub fn may_access(call: &Call<'_>) -> Result<Val> {
-    let (this, asked, action, resource) = (call.state::<Instance>()?, call.argument(0), call.text(1)?, call.text(2)?);
-    if asked.as_bytes().is_none() && !matches!(asked.kind(), Kind::Array | Kind::Object) {
-        return Err(call.mistyped(0, "UnitEnum|Traversable|array|string"));
+/// The names in an argument of type `ROLES`, as strings.
+pub fn roles_argument(call: &Call<'_>, index: usize) -> Result<Vec<Val>> {
+    let roles = call.argument(index);
+    if roles.as_bytes().is_none() && !matches!(roles.kind(), Kind::Array | Kind::Object) {
+        return Err(call.mistyped(index, "UnitEnum|Traversable|array|string"));
     }
+    Ok(role_names(roles.clone())?.iter().map(|name| name.with_key(|name| Val::text(name))).collect())
+}
+
+pub fn may_access(call: &Call<'_>) -> Result<Val> {
+    let (this, asked, names) = (call.state::<Instance>()?, call.argument(0), roles_argument(call, 0)?);
+    let (action, resource) = (call.text(1)?, call.text(2)?);
     Connection::for_call(&this.link, call, 3)?;
-    let names: Vec<Val> = role_names(asked.clone())?.iter().map(|name| name.with_key(|name| Val::text(name))).collect();
     let roles: Vec<&[u8]> = names.iter().filter_map(Val::as_bytes).collect();
     let permission = Permission::new(&this.schema(), &roles, action.bytes(), resource.bytes());
     let object = State::registered().class().instantiate([

@@ -2,7 +2,7 @@
 
 use super::statements::{Statements, are_all_text, call, column_name, member, read_rows, succeeded, value};
 use crate::{
-    Result,
+    Failure, Result,
     php::zend::{Val, with_exception_aside},
     sql::{Database, Dialect, EachRow, Param, Query, ResultColumn, ResultType},
     value::Value,
@@ -36,6 +36,15 @@ impl Pdo {
 
     pub fn is_in_transaction(&self) -> Result<bool> {
         Ok(self.call("intransaction", &[])?.is_true())
+    }
+
+    /// Before PHP 8.4, PDO knows nothing of a transaction that SQLite was told to begin in SQL.
+    pub fn can_begin(&self) -> Result<bool> {
+        const SQLITE_ERROR: i64 = 1;
+        match self.rows(&Query::plain("BEGIN"), &mut |_| false) {
+            Err(failure) if matches!(*failure, Failure::Database { code: SQLITE_ERROR, .. }) => Ok(false),
+            begun => begun.and_then(|()| self.rows(&Query::plain("COMMIT"), &mut |_| false)).map(|()| true),
+        }
     }
 
     /// In another error mode a failure could pass for an empty result, and with other nulls, NULL for text.
@@ -110,6 +119,7 @@ impl Database for Pdo {
                 let kind = match member(&description, "native_type").as_bytes().unwrap_or_default() {
                     b"TINY" | b"SHORT" | b"INT24" | b"LONG" | b"LONGLONG" | b"FLOAT" | b"DOUBLE" | b"DECIMAL"
                     | b"NEWDECIMAL" => ResultType::Number,
+                    b"DATE" | b"NEWDATE" | b"DATETIME" | b"TIMESTAMP" | b"TIME" | b"YEAR" => ResultType::Temporal,
                     b"BIT" => ResultType::Bit,
                     _ => ResultType::Other,
                 };

@@ -54,6 +54,10 @@ impl Value for Val {
         }
     }
 
+    fn is_bag(&self) -> bool {
+        self.kind() == Kind::Array || self.as_object().is_some_and(Object::is_plain)
+    }
+
     fn is_model(&self) -> bool {
         reader(self).is_some_and(|(_, reader)| reader.is_eloquent)
     }
@@ -111,6 +115,14 @@ impl Value for Val {
         match self.as_array() {
             Some(array) => Ok(array.get(name.hashed()).or_else(|| array.at(name.index()?))),
             None => Ok(self.object_entry(name)?.map(|(_, value)| value)),
+        }
+    }
+
+    #[inline]
+    fn field_without_trace(&self, name: &Name) -> Result<(Option<Self>, bool)> {
+        match reader(self) {
+            Some((object, reader)) => reader.read_without_trace(object, name.hashed()),
+            None => Ok((self.field(name)?, false)),
         }
     }
 
@@ -221,6 +233,11 @@ impl Value for Val {
                 Err(Failure::input(format!("a key must be an integer or a string, but {} was given", key.type_name())))
             }
         }
+    }
+
+    fn has(builder: &ArrayBuilder, key: &Self) -> bool {
+        let index = key.as_bytes().and_then(|text| Name::new(str::from_utf8(text).ok()?).index());
+        builder.current().at(&index.map_or_else(|| key.clone(), Val::from)).is_some()
     }
 
     #[inline(always)]

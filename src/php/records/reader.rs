@@ -30,6 +30,7 @@ pub fn take_readers() -> impl Sized {
 pub struct Reader {
     class: Class,
     pub is_eloquent: bool,
+    is_proxy: bool,
     /// `offsetExists` and `offsetGet`.
     offsets: Option<(Function, Function)>,
     magic_get: Option<Function>,
@@ -47,6 +48,8 @@ struct Field {
     hash: u64,
     is_public: bool,
     getter: Option<Function>,
+    /// A model's method of this name, which may define a relation.
+    relation: Option<Function>,
 }
 
 fn spread(hash: u64) -> u64 {
@@ -83,11 +86,16 @@ impl Reader {
         let date =
             [Known::DateTime, Known::DateTimeImmutable].map(Class::from).into_iter().find(|base| class.is(*base));
         let offsets = class.method(b"offsetexists").zip(class.method(b"offsetget"));
+        let is_proxy =
+            ["doctrine\\persistence\\proxy", "doctrine\\common\\proxy\\proxy"].iter().any(|name| class.is_named(name));
+        // A proxy's own `__get` only loads public properties, and raises a notice for any other name.
+        let has_magic = !is_proxy || class.parent().is_none_or(|entity| entity.method(b"__get").is_some());
         Self {
             class,
+            is_proxy,
             is_eloquent: class.is_named("illuminate\\database\\eloquent\\model"),
             offsets: offsets.filter(|_| class.is(Known::ArrayAccess)),
-            magic_get: class.method(b"__get"),
+            magic_get: class.method(b"__get").filter(|_| has_magic),
             serializer: class.method(b"jsonserialize").filter(|_| class.is(Known::JsonSerializable)),
             stringifier: class.method(b"__tostring").filter(|_| date.is_none()),
             date_format: date.and_then(|base| base.method(b"format")),
@@ -139,7 +147,14 @@ impl Reader {
         let text = Val::text(name.bytes);
         let hash = text.known_hash().unwrap_or_default();
         let getter = if self.offsets.is_some() { None } else { self.getter(name.bytes) };
-        let field = Rc::new(Field { name: text, hash, is_public: self.class.has_public_property(name.bytes), getter });
+        let relation = self.class.method(&name.bytes.to_ascii_lowercase()).filter(|_| self.is_eloquent);
+        let field = Rc::new(Field {
+            relation,
+            name: text,
+            hash,
+            is_public: self.class.has_public_property(name.bytes),
+            getter,
+        });
         let mut fields = self.fields.borrow_mut();
         if fields.len() < MAX_NAMES {
             fields.insert_unique(spread(hash), field.clone(), |field| spread(field.hash));
@@ -166,6 +181,20 @@ impl Reader {
         Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
     }
 
+    /// A field's value, and whether it is a relation that was loaded for this and unloaded again. Left loaded, it
+    /// would be in the model's output.
+    pub fn read_without_trace(&self, object: Object<'_>, name: Hashed<'_>) -> Result<(Option<Val>, bool)> {
+        let field = self.field(name);
+        let name = std::slice::from_ref(&field.name);
+        let will_load = field.relation.is_some() && !object.call("relationloaded", name)?.is_true();
+        let value = self.value(object, &field)?;
+        if will_load {
+            object.call("unsetrelation", name)?;
+        }
+        Ok((value, will_load))
+    }
+
+    #[inline]
     fn value(&self, object: Object<'_>, field: &Field) -> Result<Option<Val>> {
         let name = std::slice::from_ref(&field.name);
         if field.is_public || object.has_property(&field.name)? {
@@ -191,7 +220,7 @@ impl Reader {
                 .transpose()
         };
         let is_there = match value.as_scalar() {
-            Scalar::Null => (!self.is_eloquent && is_set()? == Some(true)) || self.knows_null(object, &field.name)?,
+            Scalar::Null => (!self.is_eloquent && is_set()? == Some(true)) || self.knows_null(object, field)?,
             // WordPress answers '' for any name, and two missing fields must not be equal.
             Scalar::Text(b"") if !self.is_eloquent => {
                 is_set()? != Some(false) || self.listing(object, "getattributes")?.at(&field.name).is_some()
@@ -208,26 +237,37 @@ impl Reader {
     }
 
     /// Whether a null from `__get` is a field's value, rather than the answer to an unknown name.
-    fn knows_null(&self, object: Object<'_>, name: &Val) -> Result<bool> {
-        Ok(self.listing(object, "getattributes")?.at(name).is_some()
-            || (self.is_eloquent && self.listing(object, "getrelations")?.at(name).is_some())
-            || object
-                .to_val()
-                .serialized()?
-                .and_then(|shown| shown.at(name))
-                .is_some_and(|value| value.kind() == Kind::Null))
+    fn knows_null(&self, object: Object<'_>, field: &Field) -> Result<bool> {
+        let attributes = self.listing(object, "getattributes")?;
+        if attributes.at(&field.name).is_some() {
+            return Ok(true);
+        }
+        if self.is_eloquent && self.listing(object, "getrelations")?.at(&field.name).is_some() {
+            // A relation is also null when the column that leads to it was not selected.
+            let relation =
+                field.relation.filter(|method| !method.needs_arguments()).map(|method| method.call(Some(object), &[]));
+            let relation = relation.transpose()?.unwrap_or_default();
+            let column = relation.as_object().and_then(|relation| {
+                let getter =
+                    relation.class().method(b"getlocalkeyname").or(relation.class().method(b"getforeignkeyname"))?;
+                Some(getter.call(Some(relation), &[]))
+            });
+            return Ok(column.transpose()?.is_none_or(|column| attributes.at(&column).is_some()));
+        }
+        Ok(object
+            .to_val()
+            .serialized()?
+            .and_then(|shown| shown.at(&field.name))
+            .is_some_and(|value| value.kind() == Kind::Null))
     }
 
     fn declared(&self) -> &[Rc<Field>] {
         self.declared.get_or_init(|| {
             // A Doctrine proxy keeps its own workings in public properties.
-            let is_proxy = ["doctrine\\persistence\\proxy", "doctrine\\common\\proxy\\proxy"]
-                .iter()
-                .any(|name| self.class.is_named(name));
             let names = self.class.property_names();
             let fields = names
                 .iter()
-                .filter(|name| !(is_proxy && name.starts_with(b"__")))
+                .filter(|name| !(self.is_proxy && name.starts_with(b"__")))
                 .map(|name| self.field(Hashed::new(name)));
             fields.filter(|field| field.is_public || field.getter.is_some()).collect()
         })

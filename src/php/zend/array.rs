@@ -239,6 +239,11 @@ impl ArrayBuilder {
         unsafe { ffi::zend_hash_next_index_insert(self.0.bits.cast(), ptr::from_mut(&mut value.into_slot()).cast()) };
     }
 
+    /// The array so far.
+    pub fn current(&self) -> &Val {
+        &self.0
+    }
+
     #[inline(always)]
     pub fn finish(self) -> Val {
         self.0

@@ -87,7 +87,7 @@ impl Class {
         u64::from(self.entry().ce_flags) & u64::from(ffi::ZEND_ACC_ENUM) != 0
     }
 
-    fn parent(self) -> Option<Self> {
+    pub fn parent(self) -> Option<Self> {
         // SAFETY: in a linked class the union holds the parent, not its name.
         Some(Self(unsafe { self.entry().__bindgen_anon_1.parent })).filter(|parent| !parent.0.is_null())
     }

@@ -1,6 +1,6 @@
 //! Services of the PHP runtime.
 
-use super::{Class, Val, val::Slot};
+use super::{Val, call::check, val::Slot};
 use crate::{Failure, Result};
 use ext_php_rs::ffi;
 use std::{
@@ -14,15 +14,19 @@ use std::{
 /// How often Grant may be entered from within itself, well short of the end of the C stack.
 const MAX_NESTING: usize = 64;
 
-#[repr(C)]
-struct ErrorHandling(c_int, *mut ffi::zend_class_entry);
-
 unsafe extern "C" {
     fn zend_hash_func(bytes: *const u8, length: usize) -> u64;
     fn php_idate(format: c_char, time: i64, is_utc: bool) -> c_int;
     fn php_check_open_basedir_ex(path: *const c_char, warn: c_int) -> c_int;
-    fn zend_replace_error_handling(mode: c_int, class: *mut ffi::zend_class_entry, saved: *mut ErrorHandling);
-    fn zend_restore_error_handling(saved: *mut ErrorHandling);
+    fn _php_stream_open_wrapper_ex(
+        path: *const c_char,
+        mode: *const c_char,
+        options: c_int,
+        opened: *mut u8,
+        context: *mut u8,
+    ) -> *mut u8;
+    fn _php_stream_read(stream: *mut u8, buffer: *mut u8, length: usize) -> isize;
+    fn _php_stream_free(stream: *mut u8, options: c_int) -> c_int;
 }
 
 /// PHP's string hash.
@@ -43,16 +47,29 @@ pub fn is_within_open_basedir(path: &Path) -> bool {
         .is_ok_and(|path| unsafe { php_check_open_basedir_ex(path.as_ptr(), 0) } == 0)
 }
 
-/// Runs `work` with PHP's warnings thrown as exceptions of a class.
-pub fn with_warnings_as<T>(class: Class, work: impl FnOnce() -> T) -> T {
-    const THROW: c_int = 1;
-    let mut saved = ErrorHandling(0, ptr::null_mut());
-    // SAFETY: the class is live, and `saved` has the layout of `zend_error_handling`.
-    unsafe { zend_replace_error_handling(THROW, class.0, &mut saved) };
-    let result = work();
-    // SAFETY: `saved` was filled above.
-    unsafe { zend_restore_error_handling(&mut saved) };
-    result
+/// The first bytes of a stream, stopping once there are more than `most`; `None` if it cannot be opened or read.
+pub fn read_stream(url: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
+    const CLOSE: c_int = 3;
+    let Ok(url) = CString::new(url) else { return Ok(None) };
+    let _nesting = Nesting::enter()?;
+    let (mut bytes, mut buffer) = (Vec::new(), vec![0; 1 << 16]);
+    // SAFETY: the stream is read into a buffer of the stated length, and closed once. With no options, a failure to
+    // open it raises no warning.
+    let is_whole = unsafe {
+        let stream = _php_stream_open_wrapper_ex(url.as_ptr(), c"rb".as_ptr(), 0, ptr::null_mut(), ptr::null_mut());
+        if stream.is_null() {
+            return check().map(|()| None);
+        }
+        let is_whole = loop {
+            match usize::try_from(_php_stream_read(stream, buffer.as_mut_ptr(), buffer.len())) {
+                Ok(length) if length > 0 && bytes.len() <= most => bytes.extend(buffer.iter().take(length)),
+                outcome => break outcome.is_ok(),
+            }
+        };
+        _php_stream_free(stream, CLOSE);
+        is_whole
+    };
+    check().map(|()| is_whole.then_some(bytes))
 }
 
 pub fn throw(exception: Val) {

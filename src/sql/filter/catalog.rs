@@ -39,6 +39,7 @@ pub enum ColumnType {
 pub struct Column {
     pub name: String,
     pub kind: ColumnType,
+    pub is_in_primary_key: bool,
 }
 
 #[derive(Default)]
@@ -95,7 +96,7 @@ impl Catalog {
             let kind = if is_mysql { ColumnType::of_mysql(&text(1), &text(2)) } else { ColumnType::Dynamic };
             // `SELECT *` leaves out an invisible column, so no fetched row has it.
             if !text(6).contains("INVISIBLE") {
-                columns.push(Column { name: text(0).into(), kind });
+                columns.push(Column { name: text(0).into(), kind, is_in_primary_key: text(4) == "PRI" });
             }
             true
         })?;

@@ -42,7 +42,7 @@ impl Table<'_> {
                     if !guards.contains(&guard) {
                         guards.push(guard);
                     }
-                    value
+                    if matches!(column.kind, ColumnType::Text { .. }) { uncached(&column, &value) } else { value }
                 }
             });
         }
@@ -67,6 +67,16 @@ impl Table<'_> {
     ) -> Result<(Query, Query)> {
         let plain = Query::plain(&column.sql);
         let present = sql!(plain, " IS NOT NULL");
+        let peer = self.peer_type(statement, slot, dialect)?;
+        // The server converts a parameter to these types by rules that it applies to no column.
+        if slot.flag.is_none()
+            && (peer == Some(ResultType::Bit)
+                || (peer == Some(ResultType::Temporal) && column.kind != ColumnType::Date))
+        {
+            let help =
+                "flag the reference `/i` beside a BIT or YEAR, compare a date with a date column, or use accessAll()";
+            return Err(inexact(format!("a statement compares {} with a column of another type; {help}", column.sql)));
+        }
         Ok(match (slot.flag, &column.kind) {
             // CASE sheds the column's affinity and collation.
             (None, ColumnType::Dynamic) => (present, sql!("(CASE WHEN 1 THEN ", plain, " END)")),
@@ -81,7 +91,10 @@ impl Table<'_> {
                 Some(Flag::Integer),
                 ColumnType::Text { .. } | ColumnType::Binary | ColumnType::Decimal | ColumnType::Date,
             ) => (matches(&plain, "-?0*[0-9]{1,65}"), sql!("CAST(", ascii(&plain), " AS DECIMAL(65, 0))")),
-            (None, ColumnType::Integer { .. } | ColumnType::Decimal) if self.peer_is_numeric(statement, slot)? => {
+            (Some(Flag::Integer), ColumnType::Bit) => (present, sql!("(", plain, " + 0)")),
+            // Beside a column of its own kind it can stand as it is, which lets the server join in either direction.
+            (None, ColumnType::Date) if peer == Some(ResultType::Temporal) => (present, plain),
+            (None, ColumnType::Integer { .. } | ColumnType::Decimal) if peer == Some(ResultType::Number) => {
                 (present, plain)
             }
             // The text of a number or date takes its collation from the other side, as a parameter does.
@@ -102,17 +115,22 @@ impl Table<'_> {
         })
     }
 
-    /// Beside a numeric column, a numeric one can stand as it is, which lets the server join in either direction.
-    fn peer_is_numeric(&self, statement: &Statement, slot: &Slot) -> Result<bool> {
-        let shape = &statement.shape;
-        let Some(peer) = slot.peer.as_ref().filter(|peer| peer.is_outermost && shape.is_simple) else {
-            return Ok(false);
-        };
-        let [head, tail] =
-            [&shape.head, &shape.tail].map(|part| statement.part(part.clone(), &|_| Query::plain("NULL")));
-        let probe = sql!(head, "SELECT ", statement.text(peer.text.clone()), " ", tail, " LIMIT 0");
-        Ok(self.catalog.result(self.database, probe)?.iter().all(|column| column.kind == ResultType::Number))
+    /// The type of the column that a slot is compared with, where MySQL can tell.
+    fn peer_type(&self, statement: &Statement, slot: &Slot, dialect: Dialect) -> Result<Option<ResultType>> {
+        let Some(probe) = statement.peer_probe(slot).filter(|_| dialect == Dialect::MySql) else { return Ok(None) };
+        Ok(self.catalog.result(self.database, probe)?.first().map(|column| column.kind))
     }
+}
+
+/// MariaDB remembers a subquery's answers by the outer columns that it reads, compared in their collation, so it
+/// would give `'Red'` the answer for `'red'`. Reading the row's key too, or `RAND()` if it has none, prevents that.
+fn uncached(column: &Column, value: &Query) -> Query {
+    let never = if column.row_key.is_empty() {
+        "RAND() < 0".into()
+    } else {
+        format!("COALESCE({}) IS NULL", column.row_key.join(", "))
+    };
+    sql!("IF(", never, ", NULL, ", value, ")")
 }
 
 fn check_visible(statement: &Statement, slot: &Slot, column: &Column) -> Result<()> {
@@ -207,7 +225,7 @@ impl Outline<'_> {
         );
         match (self.dialect, kind) {
             (Dialect::MySql, ResultType::Number | ResultType::Bit) => sql!("(", value, " + 0)"),
-            (Dialect::MySql, ResultType::Other) => sql!("CASE ", as_text),
+            (Dialect::MySql, _) => sql!("CASE ", as_text),
             _ => sql!("CASE WHEN typeof(", value, ") IN ('integer', 'real') THEN ", value, " ", as_text),
         }
     }

@@ -34,6 +34,8 @@ pub struct Column {
     pub(super) kind: ColumnType,
     /// The name that the outer query knows its table by, in lower case.
     pub(super) qualifier: String,
+    /// The columns of its table's primary key, qualified and quoted.
+    pub(super) row_key: Vec<String>,
     is_joined: bool,
 }
 
@@ -83,7 +85,14 @@ impl<'a> Table<'a> {
             Some((other, name)) if other != own => (other, other, name),
             split => (table.as_str(), own.as_str(), split.map_or(name.as_str(), |(_, name)| name)),
         };
-        let known = self.catalog.table(self.database, &quoted_table(table)?, last_part(table))?;
+        let known =
+            self.catalog.table(self.database, &quoted_table(table)?, last_part(table)).map_err(|mut failure| {
+                if let (Failure::Database { message, .. }, true) = (&mut *failure, qualifier != own) {
+                    message
+                        .push_str("; $columns must give a joined table's real name, and the query must not alias it");
+                }
+                failure
+            })?;
         let Some(column) = known.iter().find(|column| column.name == name) else {
             let example = likely(name, known.iter().map(|column| column.name.as_str())).unwrap_or("its_column");
             let (table, name) = (printable(table), printable(name));
@@ -97,8 +106,14 @@ impl<'a> Table<'a> {
             return Err(inexact(format!("`{reference}` is a column of type {declared}; {help}")));
         }
         let is_alias = alias.as_deref() == Some(qualifier);
+        let prefix = if is_alias { quoted(qualifier)? } else { quoted_table(qualifier)? };
+        let key = known.iter().filter(|column| column.is_in_primary_key);
         Ok(Column {
-            sql: format!("{}.{}", if is_alias { quoted(qualifier)? } else { quoted_table(qualifier)? }, quoted(name)?),
+            sql: format!("{prefix}.{}", quoted(name)?),
+            row_key: key
+                .map(|column| Some(format!("{prefix}.{}", quote(&column.name)?)))
+                .collect::<Option<_>>()
+                .unwrap_or_default(),
             kind: column.kind.clone(),
             qualifier: if is_alias { qualifier } else { last_part(qualifier) }.to_lowercase(),
             is_joined: qualifier != own,

@@ -1,0 +1,134 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Tests;
+
+use Grant;
+use Grant\Tests\Support\Policies as P;
+use Grant\Tests\Support\RandomWorld;
+use Grant\Tests\Support\Server;
+use PDO;
+use PHPUnit\Framework\TestCase;
+
+/** Seeded properties: every way to ask gives the answer of can(). GRANT_SEED and GRANT_ROUNDS widen the search. */
+final class AgreementTest extends TestCase
+{
+    protected function setUp(): void
+    {
+        date_default_timezone_set('America/New_York');
+    }
+
+    protected function tearDown(): void
+    {
+        date_default_timezone_set('UTC');
+    }
+
+    public static function databases()
+    {
+        return Server::connections() + ['SQLite' => [fn () => null]];
+    }
+
+    /** The world, a connection to read it with, and the one for Grant. */
+    private function world($connect)
+    {
+        $pdo = $connect() === null ? new PDO('sqlite::memory:') : Server::reset("SET sql_mode = ''");
+        $seed = crc32($this->getName()) + (int) getenv('GRANT_SEED');
+        return [new RandomWorld($seed, $pdo), $pdo, $connect() ?? $pdo];
+    }
+
+    private static function rounds($usual)
+    {
+        return range(1, (int) getenv('GRANT_ROUNDS') ?: $usual);
+    }
+
+    private static function granted($grant, $user, $rows)
+    {
+        return array_column(array_filter($rows, fn ($row) => $grant->can($user, 'read', 'Article', $row)), 'id');
+    }
+
+    private function assertWhereAgrees($schema, $user, $rows, $pdo, $connection)
+    {
+        $grant = (new Grant($connection))->setSchema($schema);
+        $where = $grant->where($user, $grant->mayAccess($user['roles'], 'read', 'Article'), 'items', 'a');
+        $select = $pdo->prepare("SELECT a.id FROM items a WHERE $where->sql ORDER BY a.id");
+        $select->execute($where->params);
+        [$expected, $found] = [self::granted($grant, $user, $rows), $select->fetchAll(PDO::FETCH_COLUMN)];
+        $first = $rows[(current([...array_diff($expected, $found), ...array_diff($found, $expected)]) ?: 1) - 1];
+        $case = json_encode([$schema, $user, $first, $where], JSON_INVALID_UTF8_SUBSTITUTE);
+        $this->assertSame(implode(' ', $expected), implode(' ', $found), $case);
+    }
+
+    /** @dataProvider databases */
+    public function testWhereSelectsTheRowsThatCanGrantsForOneCondition($connect)
+    {
+        [$world, $pdo, $connection] = $this->world($connect);
+        $rows = $world->rows();
+        foreach (self::rounds(400) as $round) {
+            $condition = $round % 2 ? $world->condition(0) : "!({$world->condition(0)})";
+            $schema = ['accesscontrol' => [P::role('a', ['Article' => [P::allow($condition)]])]];
+            $this->assertWhereAgrees($schema, ['roles' => ['a']] + $world->user(), $rows, $pdo, $connection);
+        }
+    }
+
+    /** @dataProvider databases */
+    public function testWhereSelectsTheRowsThatCanGrantsThroughOrderBansRolesLimitsAndRequire($connect)
+    {
+        [$world, $pdo, $connection] = $this->world($connect);
+        $rows = $world->rows();
+        foreach (self::rounds(60) as $round) {
+            $this->assertWhereAgrees($world->schema(), $world->user(), $rows, $pdo, $connection);
+        }
+    }
+
+    /** @dataProvider databases */
+    public function testBatchedStatementsAnswerAsSingleOnesDo($connect)
+    {
+        [$world, , $connection] = $this->world($connect);
+        $rows = $world->rows();
+        foreach (self::rounds(100) as $round) {
+            [$statement, $user] = [$world->statement(true), ['role' => 'member'] + $world->user()];
+            $policy = [P::allow($statement), P::allow("!($statement)"), P::limited(mt_rand(1, 8), $statement)][$round
+                % 3];
+            $grant = P::member([$policy], $connection);
+            $this->assertSame(
+                implode(' ', self::granted($grant, $user, $rows)),
+                implode(' ', array_column(
+                    $grant->accessAll($user, $grant->mayAccess('member', 'read', 'Article'), $rows),
+                    'id',
+                )),
+                json_encode([$policy, $user['n']]),
+            );
+        }
+    }
+
+    public function testExplainTheListenerAndAccessAgreeWithCan()
+    {
+        [$world, , $connection] = $this->world(fn () => null);
+        $rows = array_slice($world->rows(), 0, 20);
+        foreach (self::rounds(100) as $round) {
+            [$grant, $user] = [(new Grant($connection))->setSchema($world->schema()), $world->user()];
+            $permission = $grant->mayAccess($user['roles'], 'read', 'Article');
+            $heard = (clone $grant)->onDecision(function ($decision) use (&$last) {
+                $last = $decision;
+            });
+            foreach ($rows as $row) {
+                $allowed = $grant->can($user, 'read', 'Article', $row);
+                $decision = $grant->explain($user, 'read', 'Article', $row);
+                $this->assertSame(
+                    array_fill(0, 4, $allowed),
+                    [
+                        $decision->allowed,
+                        $grant->access($user, $permission, $row) !== null,
+                        $heard->can($user, 'read', 'Article', $row),
+                        $last->allowed,
+                    ],
+                );
+                $this->assertMatchesRegularExpression(
+                    $allowed ? '/^allowed by role/' : '/^denied: \S/',
+                    $decision->message,
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! The class `Grant\Actor`: a user together with roles that are kept elsewhere.
+
+use super::permission::{ROLES, roles_argument};
+use crate::{
+    Failure, Result,
+    php::{
+        arguments::{USER, method},
+        zend::{Call, Declaration, Native, Registered, Type, Val},
+    },
+};
+use std::cell::OnceCell;
+
+/// The user, and the roles' names.
+#[derive(Clone, Default)]
+struct State(OnceCell<(Val, Vec<Val>)>);
+
+impl Native for State {
+    fn registered() -> &'static Registered {
+        static CLASS: Registered = Registered::new();
+        &CLASS
+    }
+
+    fn held(&self, each: &mut dyn FnMut(&Val)) {
+        self.0.get().inspect(|(user, _)| each(user));
+    }
+}
+
+pub fn register() -> Option<()> {
+    let methods = &[method!(PUBLIC "__construct"(USER, ("roles", ROLES, None)) -> Type::NONE => construct)];
+    Declaration { name: "Grant\\Actor", methods, ..Declaration::default() }.register_native::<State>()
+}
+
+fn construct(call: &Call<'_>) -> Result<Val> {
+    let (user, roles) = (call.record(0)?, roles_argument(call, 1)?);
+    let parts = (unwrap(user).map_or(user, |(inner, _)| inner).clone(), roles);
+    call.state::<State>()?.0.set(parts).map_err(|_| Failure::input("an Actor cannot be changed"))?;
+    Ok(Val::NULL)
+}
+
+/// The user and roles inside an actor; `None` for any other value.
+#[inline]
+pub fn unwrap(value: &Val) -> Option<&(Val, Vec<Val>)> {
+    value.as_object()?.state::<State>()?.0.get()
+}
