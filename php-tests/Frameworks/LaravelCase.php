@@ -66,6 +66,8 @@ abstract class LaravelCase extends TestCase
         array_map($this->app['db']->purge(...), array_keys($this->app['db']->getConnections()));
         Facade::clearResolvedInstances();
         Model::clearBootedModels();
+        Model::unsetConnectionResolver();
+        Model::unsetEventDispatcher();
         Container::setInstance(null);
         $this->app = $this->folder = $this->pdo = null;
         error_reporting($this->reporting);

@@ -11,6 +11,7 @@ use Grant\Laravel\Authorizer;
 use Grant\SchemaException;
 use Grant\Tests\Support\Policies as P;
 use Illuminate\Auth\Middleware\Authorize;
+use Illuminate\Notifications\DatabaseNotification;
 use Illuminate\Routing\Middleware\SubstituteBindings;
 
 final class LaravelGateTest extends LaravelCase
@@ -87,6 +88,16 @@ final class LaravelGateTest extends LaravelCase
         $this->assertSame([true, true], $can(self::ann(['role' => 'stranger'])));
         $this->assertSame([false, false], $can(self::ann(['locked' => true])));
         $this->assertSame([false, false], $can(self::ann(['role' => ['admin', 'suspended']])));
+    }
+
+    public function testAWildcardBanReachesLaravelsOwnModelsAndAnonymousOnes()
+    {
+        $this->policy(['*' => [P::ban('any', '*')]]);
+        $anonymous = new class extends Invoice {
+        };
+        foreach ([new DatabaseNotification(), $anonymous] as $model) {
+            $this->assertFalse($this->gate(self::ann())->raw('delete', $model));
+        }
     }
 
     public function testAFailedRequireDoesNotHideAWildcardBan()

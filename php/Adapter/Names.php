@@ -51,8 +51,8 @@ final class Names
                 return $this->resources[$class->name];
             }
             // Every model that can log in extends Laravel's `User`, without being the policy's `User`.
-            if (!$class->isAnonymous() && !str_starts_with($class->name, 'Illuminate\\')) {
-                $shortNames[] = $class->getShortName();
+            if ($shortNames === [] || !str_starts_with($class->name, 'Illuminate\\')) {
+                $shortNames[] = $class->isAnonymous() ? 'class@anonymous' : $class->getShortName();
             }
         }
         foreach ($shortNames as $name) {
@@ -60,7 +60,7 @@ final class Names
                 return $name;
             }
         }
-        return $shortNames[0] ?? null;
+        return $shortNames[0];
     }
 
     /** Whether some policy for the resource spells the action out, rather than covering it by `*`. */

@@ -17,7 +17,8 @@ final class GrantServiceProvider extends ServiceProvider
     {
         $this->mergeConfigFrom(__DIR__ . '/config.php', 'grant');
         // Not shared: an instance holds a context and a connection, and neither may outlive its request.
-        $this->app->bind(Grant::class, static fn (mixed $app, array $options): Grant => Settings::newGrant($options));
+        $this->app->bind(Grant::class, static fn (mixed $app, array $options): Grant
+            => (new Settings())->newGrant($options));
         // Here and not in boot(), so that no other `before` callback comes first and overrules a denial.
         $this->callAfterResolving(Gate::class, static function (Gate $gate): void {
             $gate->before(GateCallback::vote(...));

@@ -17,14 +17,23 @@ use ReflectionClass;
 use UnitEnum;
 
 /**
- * What config/grant.php says. It is read at each use, from the container of the running request: under Octane the one
- * that booted the provider is another.
+ * What config/grant.php says. It is read for each check, from the container of the running request: under Octane the
+ * one that booted the provider is another.
  *
  * @internal
  */
 final class Settings
 {
     private const WITHOUT_CONTEXT = ['context' => false];
+
+    /** @var array<mixed> */
+    private readonly array $values;
+
+    public function __construct()
+    {
+        $values = config('grant');
+        $this->values = is_array($values) ? $values : [];
+    }
 
     /**
      * @template T of object
@@ -38,11 +47,11 @@ final class Settings
     }
 
     /** @param array<mixed> $options */
-    public static function newGrant(array $options): Grant
+    public function newGrant(array $options): Grant
     {
-        $path = self::text('policy') ?? throw self::mistyped('policy', 'be a path', null);
-        $grant = (new Grant(new LazyPdo(static fn (): PDO => self::pdo(self::connection(null)))))->fromFile($path);
-        return $options === self::WITHOUT_CONTEXT ? $grant : self::withContext($grant);
+        $path = $this->text('policy') ?? throw self::mistyped('policy', 'be a path', null);
+        $grant = (new Grant(new LazyPdo(fn (): PDO => self::pdo($this->connection(null)))))->fromFile($path);
+        return $options === self::WITHOUT_CONTEXT ? $grant : $this->withContext($grant);
     }
 
     /** The application's Grant, before the context hook has run: what is not governed needs no tenant. */
@@ -52,9 +61,9 @@ final class Settings
         return Container::getInstance()->make(Grant::class, self::WITHOUT_CONTEXT);
     }
 
-    public static function withContext(Grant $grant): Grant
+    public function withContext(Grant $grant): Grant
     {
-        $hook = self::hook('context');
+        $hook = $this->hook('context');
         if ($hook === null) {
             return $grant;
         }
@@ -65,20 +74,20 @@ final class Settings
         return $grant->withContext($context);
     }
 
-    public static function names(Grant $grant): Names
+    public function names(Grant $grant): Names
     {
         /** @var array<string, string> $actions */
-        $actions = self::map('actions');
-        return new Names($grant, $actions, self::map('resources'));
+        $actions = $this->map('actions');
+        return new Names($grant, $actions, $this->map('resources'));
     }
 
     /** @return UnitEnum|iterable<mixed>|string */
-    public static function roles(?object $user): UnitEnum|iterable|string
+    public function roles(?object $user): UnitEnum|iterable|string
     {
         if ($user === null) {
-            return self::text('guest_role') ?? [];
+            return $this->text('guest_role') ?? [];
         }
-        $hook = self::hook('roles');
+        $hook = $this->hook('roles');
         $roles = $hook === null ? data_get($user, 'role') ?? data_get($user, 'roles') : $hook($user);
         if (is_string($roles) || is_iterable($roles) || $roles instanceof UnitEnum) {
             return $roles;
@@ -93,9 +102,9 @@ final class Settings
     }
 
     /** The connection for a model, its class, or anything else. */
-    public static function connection(mixed $subject): Connection
+    public function connection(mixed $subject): Connection
     {
-        $name = self::text('connection');
+        $name = $this->text('connection');
         if ($name === null && is_string($subject) && is_subclass_of($subject, Model::class)) {
             $class = new ReflectionClass($subject);
             $subject = $class->isInstantiable() ? $class->newInstance() : null;
@@ -115,9 +124,9 @@ final class Settings
         return $connection->getPdo();
     }
 
-    private static function hook(string $key): ?callable
+    private function hook(string $key): ?callable
     {
-        $named = config("grant.$key");
+        $named = $this->values[$key] ?? null;
         $hook = is_string($named) && class_exists($named) ? self::service($named) : $named;
         if ($hook !== null && !is_callable($hook)) {
             throw self::mistyped($key, 'name an invokable class', $named);
@@ -125,16 +134,16 @@ final class Settings
         return $hook;
     }
 
-    private static function text(string $key): ?string
+    private function text(string $key): ?string
     {
-        $value = config("grant.$key");
+        $value = $this->values[$key] ?? null;
         return $value === null || is_string($value) ? $value : throw self::mistyped($key, 'be a string', $value);
     }
 
     /** @return array<string, string|null> */
-    private static function map(string $key): array
+    private function map(string $key): array
     {
-        $map = config("grant.$key");
+        $map = $this->values[$key] ?? null;
         if (!is_array($map)) {
             throw self::mistyped($key, 'be an array', $map);
         }

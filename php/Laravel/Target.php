@@ -25,6 +25,7 @@ final class Target
     /** MySQL's "server has gone away", "lost connection" and "disconnected because of inactivity". */
     private const LOST_CONNECTION = [2006, 2013, 4031];
 
+    private readonly Settings $settings;
     private readonly Grant $grant;
     private readonly Names $names;
     private readonly string $ability;
@@ -33,8 +34,9 @@ final class Target
 
     public function __construct(string $ability, private readonly object|string $subject)
     {
+        $this->settings = new Settings();
         $this->grant = Settings::grantWithoutContext();
-        $this->names = Settings::names($this->grant);
+        $this->names = $this->settings->names($this->grant);
         $this->ability = $this->spelling($ability);
         $this->action = $this->names->action($this->ability);
         $this->resource = $this->names->resource($subject, $this->action);
@@ -61,9 +63,10 @@ final class Target
             $subject = is_string($this->subject) ? $this->subject : get_debug_type($this->subject);
             throw new InputException("`$subject` is no resource; name one under `resources` in config/grant.php");
         }
-        $pdo = new LazyPdo(fn (): PDO => Settings::pdo($connection ?? Settings::connection($this->subject)));
-        $grant = Settings::withContext($this->grant);
-        return new Question($grant, $user ?? [], Settings::roles($user), $this->action, $this->resource, $pdo);
+        $pdo = new LazyPdo(fn (): PDO => Settings::pdo($connection ?? $this->settings->connection($this->subject)));
+        $grant = $this->settings->withContext($this->grant);
+        $roles = $this->settings->roles($user);
+        return new Question($grant, $user ?? [], $roles, $this->action, $this->resource, $pdo);
     }
 
     /**
@@ -80,7 +83,7 @@ final class Target
         try {
             return $work($question);
         } catch (DatabaseException $failure) {
-            $connection ??= Settings::connection($this->subject);
+            $connection ??= $this->settings->connection($this->subject);
             if (!in_array($failure->getCode(), self::LOST_CONNECTION, true) || $connection->transactionLevel() > 0) {
                 throw $failure;
             }
