@@ -25,7 +25,8 @@ final class HtmlRenderer implements Renderer
         .scroll { overflow-x: auto; margin: .9rem 0; }
         table { border-collapse: collapse; }
         th, td { border: 1px solid #d0d7de; padding: .3rem .65rem; text-align: left; vertical-align: top; }
-        th, td { max-width: 26rem; unicode-bidi: isolate; }
+        th, td { max-width: 21rem; unicode-bidi: isolate; }
+        tbody th { max-width: 12rem; }
         thead th { background: #eef1f4; }
         code { font: .87em/1.5 ui-monospace, monospace; white-space: pre-wrap; }
         .good { background: #d9f5e0; }
