@@ -127,10 +127,13 @@ final class PathsTest extends TestCase
             ini_set('open_basedir', getcwd() . '/app');
             foreach (['app/policy.json', ...$paths] as $path) {
                 try {
-                    (new Grant())->fromFile($path);
+                    error_clear_last();
+                    @(new Grant())->fromFile($path);
                     echo "loaded\n";
                 } catch (Grant\SchemaException $refusal) {
-                    echo str_contains($refusal->getMessage(), 'open_basedir') ? "refused\n" : $refusal;
+                    // Behind a wrapper, it is PHP's own warning that names the cause.
+                    $said = $refusal->getMessage() . (error_get_last()['message'] ?? '');
+                    echo str_contains($said, 'open_basedir') ? "refused\n" : $said;
                 }
             }
             PHP, compact('paths'));

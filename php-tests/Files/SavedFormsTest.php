@@ -92,7 +92,7 @@ final class SavedFormsTest extends TestCase
 
     public function testAnAccentSavedAsASeparateMarkIsPointedOut()
     {
-        $this->assertStringContainsString('combining', implode(self::load(self::with('é', "e\u{301}"))->warnings()));
+        $this->assertStringContainsString('NFC', implode(self::load(self::with('é', "e\u{301}"))->warnings()));
     }
 
     private static function with($old, $new)

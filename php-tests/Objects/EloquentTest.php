@@ -147,8 +147,10 @@ final class EloquentTest extends TestCase
 
     public function testARelationThatAConditionLoadedIsNotShownByAStar()
     {
-        $visible = P::read(P::member([P::allow('$resource.writer.name = Ann', '*, !price')]), Story::find(1));
-        $this->assertFalse(property_exists($visible, 'writer'));
+        foreach (['$resource.writer.name = Ann', '$resource.byline = Ann'] as $condition) {
+            $visible = P::read(P::member([P::allow($condition, '*, !price')]), Story::find(1));
+            $this->assertFalse(property_exists($visible, 'writer'), $condition);
+        }
     }
 
     public function testCollectionsAndCursorsGoThroughAccessAll()

@@ -8,6 +8,7 @@ use ArrayIterator;
 use DomainException;
 use Grant\InputException;
 use Grant\Tests\Support\Policies as P;
+use Grant\Tests\Support\Thrown;
 use PDO;
 use PHPUnit\Framework\TestCase;
 
@@ -31,9 +32,9 @@ final class GraphsTest extends TestCase
     {
         $record = ['id' => 1];
         $record['next'] = [&$record];
-        $this->expectException(InputException::class);
-        $this->expectExceptionMessage('limit of 64');
-        self::walk($record);
+        Thrown::by(fn () => self::walk($record), InputException::class, 'limit of 64');
+        // PHP does not free a cycle that is left at its end, which valgrind would report.
+        $record = null;
     }
 
     public function testAGeneratorIsACollection()

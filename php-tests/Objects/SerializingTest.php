@@ -59,7 +59,7 @@ final class SerializingTest extends TestCase
     public function testNoDisguiseLetsADeniedItemThrough($disguise)
     {
         $sorted = fn ($notes) => array_map($disguise, [$notes[1], $notes[0], $notes[2]]);
-        $this->assertNotContains('SEALED', array_map('strtoupper', self::notes($sorted)));
+        $this->assertStringNotContainsStringIgnoringCase('sealed', json_encode(self::notes($sorted)));
     }
 
     public function disguises()
@@ -67,6 +67,12 @@ final class SerializingTest extends TestCase
         return [
             'only a common value is left as it was' => [fn ($note) => ['kind' => $note->kind, 'body' => $note->text]],
             'the deciding field is masked' => [fn ($note) => ['state' => '***'] + (array) $note],
+            'the text is moved down' => [fn ($note) => ['kind' => $note->kind, 'body' => [$note->text]]],
+            'an object of a class masks it' => [fn ($note) => new class ($note->id, '***', $note->text) {
+                public function __construct(public $id, public $state, public $text)
+                {
+                }
+            }],
             'the text is changed' => [fn ($note) => ['id' => $note->id, 'text' => strtoupper($note->text)]],
         ];
     }

@@ -23,7 +23,9 @@ final class Process
     {
         $this->log = tempnam(sys_get_temp_dir(), 'grant-');
         $streams = [['file', '/dev/null', 'r'], ['file', $this->log, 'a'], ['file', $this->log, 'a']];
-        $this->handle = proc_open($command, $streams, $pipes, null, $environment + getenv());
+        // Under `make memcheck` PHP's allocator is off, and a child would have no memory limit.
+        $environment += ['USE_ZEND_ALLOC' => '1'] + getenv();
+        $this->handle = proc_open($command, $streams, $pipes, null, $environment);
     }
 
     public function __destruct()

@@ -37,6 +37,7 @@ final class Calls
         };
         return [
             'can' => fn ($i) => $grant->can(P::USER, 'read', 'Article', $row($i)),
+            'canSome' => fn ($i) => $grant->canSome(new Grant\Actor($row($i), 'member'), 'read', 'Article'),
             'ever new names' => fn ($i) => $grant->can(['role' => "r$i"], "a$i", "R$i"),
             'access' => fn ($i) => $grant->access(P::USER, $read, ['next' => [(object) $row($i)]] + $row($i)),
             'accessAll' => fn ($i) => $grant->accessAll(P::USER, $read, new ArrayObject(["k$i" => $object($i)])),

@@ -31,7 +31,7 @@ final class Ending
     private static function fill()
     {
         ini_set('memory_limit', '8M');
-        for ($size = 0;; $size++) {
+        for ($size = 0; $size < 1_000_000; $size++) {
             $GLOBALS['ballast'] = [$GLOBALS['ballast'] ?? null, str_repeat('x', $size % 400)];
         }
     }

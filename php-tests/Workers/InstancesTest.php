@@ -75,6 +75,15 @@ final class InstancesTest extends TestCase
         }
     }
 
+    public function testTheCollectorFreesAUserThatHoldsItsOwnActor()
+    {
+        $reference = WeakReference::create($user = (object) []);
+        $user->actor = new Grant\Actor($user, 'member');
+        unset($user);
+        gc_collect_cycles();
+        $this->assertNull($reference->get());
+    }
+
     /** @group external */
     public function testThePasswordShowsInNoMessageDumpOrTrace()
     {

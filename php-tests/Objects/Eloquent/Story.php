@@ -22,4 +22,9 @@ final class Story extends Model
     {
         return $this->belongsTo(Writer::class);
     }
+
+    public function getBylineAttribute()
+    {
+        return $this->writer->name;
+    }
 }
