@@ -33,6 +33,7 @@ final class LocksTest extends WorkerTestCase
     {
         $output = $this->serve(self::PERFORM . '$perform(fn () => Ending::by($way));', $this->with($kind, $way));
         $this->assertStringContainsString($proof, $output);
+        $this->assertLessThan(2, substr_count($output, 'Fatal error'), $output);
         $this->assertSame('done', $this->perform($kind, 5));
         $this->assertSame('1', $this->serve(self::PERFORM . 'echo $perform(fn () => 1);', $this->with($kind)));
     }

@@ -20,6 +20,7 @@ final class RequestsTest extends WorkerTestCase
             $ended = $this->serve(self::USE . 'Hook::run($place, fn () => Ending::by($way), Grant::getInstance());
                 echo "went on";', $variables);
             $this->assertStringContainsString($proof, $ended, $place);
+            $this->assertLessThan(2, substr_count($ended, 'Fatal error'), "$place: $ended");
             $this->assertStringNotContainsString('went on', $ended, $place);
             $next = self::USE . 'echo Hook::run($place, fn () => null, Grant::getInstance());';
             $this->assertSame('1', $this->serve($next, $variables), $place);
