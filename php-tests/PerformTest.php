@@ -37,7 +37,8 @@ final class PerformTest extends TestCase
         $program = <<<'PHP'
             $grant = P::member([P::limited(9, $argv[2])], Server::pdo())->withLockTimeout(0);
             try {
-                $grant->perform(['id' => $argv[1]] + P::USER, $grant->mayAccess('member', 'read', 'Article'), [], fn () => 0);
+                $permission = $grant->mayAccess('member', 'read', 'Article');
+                $grant->perform(['id' => $argv[1]] + P::USER, $permission, [], fn () => 0);
             } catch (Grant\DatabaseException $e) {
                 exit(str_contains($e->getMessage(), 'timed out') ? 'locked' : $e->getMessage());
             }

@@ -20,8 +20,12 @@ final class SqlTest extends TestCase
 
     public static function setUpBeforeClass(): void
     {
-        Server::reset('CREATE TABLE t (n INT, name VARCHAR(20), price DECIMAL(6,2), bit BIT(1), at DATETIME, big BIGINT UNSIGNED)', "INSERT INTO t VALUES (7, '7f3a', 0.1, 0, '2021-06-01 12:00:00', 18446744073709551615),
-                (8, 'o''k | (fine', 0, 1, NULL, 9007199254740993), (0, '0', NULL, NULL, NULL, 0)");
+        Server::reset(
+            'CREATE TABLE t (n INT, name VARCHAR(20), price DECIMAL(6,2), bit BIT(1), at DATETIME,
+                big BIGINT UNSIGNED)',
+            "INSERT INTO t VALUES (7, '7f3a', 0.1, 0, '2021-06-01 12:00:00', 18446744073709551615),
+                (8, 'o''k | (fine', 0, 1, NULL, 9007199254740993), (0, '0', NULL, NULL, NULL, 0)",
+        );
     }
 
     /** @dataProvider \Grant\Tests\Support\Server::connections */

@@ -24,7 +24,8 @@ final class WhereTest extends TestCase
         $this->pdo = Server::reset(
             'CREATE TABLE posts (id INT PRIMARY KEY, authorId INT, team VARCHAR(9), at DATETIME, ratio FLOAT,
                 big BIGINT UNSIGNED, KEY (authorId), KEY (team), KEY (at), KEY (big))',
-            "INSERT INTO posts (id, authorId, team) VALUES (1, 7, 'red'), (2, 8, 'Red'), (3, 8, 'red '), (4, NULL, '7')",
+            "INSERT INTO posts (id, authorId, team)
+                VALUES (1, 7, 'red'), (2, 8, 'Red'), (3, 8, 'red '), (4, NULL, '7')",
             'CREATE TABLE teams (name VARCHAR(9) COLLATE utf8mb4_bin, postId INT, lead INT)',
             "INSERT INTO teams VALUES ('Red', 3, 7)",
         );

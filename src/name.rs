@@ -1,7 +1,7 @@
 //! Names of roles, resources and fields: prepared once, matched exactly or loosely.
 
 use smallvec::SmallVec;
-use std::{fmt, rc::Rc, sync::OnceLock};
+use std::{cell::RefCell, fmt, rc::Rc, sync::OnceLock};
 
 static HASHER: OnceLock<fn(&[u8]) -> u64> = OnceLock::new();
 
@@ -35,9 +35,21 @@ struct Prepared {
 }
 
 impl Name {
+    /// A policy repeats a few names many times, so the names made last are shared.
     pub fn new(text: &str) -> Self {
-        let index = text.parse::<i64>().ok().filter(|index| index.to_string() == text && *index != i64::MIN);
-        Self(Rc::new(Prepared { hash: Hashed::new(text.as_bytes()).hash, index, text: text.into() }))
+        thread_local! {
+            static RECENT: RefCell<[Option<Name>; 256]> = const { RefCell::new([const { None }; 256]) };
+        }
+        let hash = Hashed::new(text.as_bytes()).hash;
+        let make = || {
+            let index = text.parse::<i64>().ok().filter(|index| index.to_string() == text && *index != i64::MIN);
+            Self(Rc::new(Prepared { hash, index, text: text.into() }))
+        };
+        RECENT.with_borrow_mut(|recent| match recent.get_mut(hash as usize % 256) {
+            Some(Some(known)) if same(known.text().as_bytes(), text.as_bytes()) => known.clone(),
+            Some(slot) if text.len() < 64 => slot.insert(make()).clone(),
+            _ => make(),
+        })
     }
 
     #[inline]
@@ -94,16 +106,30 @@ pub fn fold(name: &[u8]) -> Folded {
         let lower: String = text.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect();
         return lower.bytes().filter(|byte| *byte != b'_').collect();
     }
-    name.iter().filter(|byte| **byte != b'_').map(u8::to_ascii_lowercase).collect()
+    let mut folded = Folded::from_slice(name);
+    folded.make_ascii_lowercase();
+    if name.contains(&b'_') {
+        folded.retain(|byte| *byte != b'_');
+    }
+    folded
 }
 
 /// White space, counting the invisible characters that pasted text brings along.
+#[inline]
 pub fn is_space(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
+    !c.is_ascii_graphic() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}'))
 }
 
+#[inline]
+pub fn trim_start(text: &str) -> &str {
+    let text = text.trim_ascii_start();
+    if text.as_bytes().first().is_none_or(u8::is_ascii_graphic) { text } else { text.trim_start_matches(is_space) }
+}
+
+#[inline]
 pub fn trim(text: &str) -> &str {
-    text.trim_matches(is_space)
+    let text = trim_start(text);
+    if text.as_bytes().last().is_none_or(u8::is_ascii_graphic) { text } else { text.trim_end_matches(is_space) }
 }
 
 /// The candidate that `word` is most likely a misspelling of.

@@ -69,7 +69,7 @@ final class RecipesTest extends TestCase
         foreach (glob(self::EXAMPLES . '/wordpress/*') as $file) {
             $content->write('mu-plugins/' . basename($file), file_get_contents($file));
         }
-        $wordpress = getenv('WORDPRESS') ?: '/usr/share/wordpress';
+        $wordpress = getenv('WORDPRESS') ?: dirname(__DIR__, 2) . '/target/wordpress';
         $offline = ['allow_url_fopen' => 0, 'disable_functions' => 'mail,fsockopen,stream_socket_client,curl_exec'];
         $command = [PHP_BINARY, ...Process::ini($offline), __DIR__ . '/wordpress/site.php', $wordpress, $content->path];
         $output = (new Process($command))->finish();

@@ -38,6 +38,12 @@ impl Literal {
 
     /// Reads unquoted, trimmed text that stands at `span`.
     pub fn unquoted(text: &str, span: Range<usize>) -> Result<Self, Fault> {
+        // Most text is one ordinary word, which can be no slip and has no flag.
+        if text.len() > "false".len()
+            && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'))
+        {
+            return Ok(Literal::Text(text.into()));
+        }
         if let Some((cause, help)) = slip(text) {
             return Err(Fault::new(span, cause).help(help));
         }
@@ -84,7 +90,9 @@ fn slip(text: &str) -> Option<(String, String)> {
     if matches!(lower.as_str(), "now" | "now(" | "now/d") {
         return found("`now` would be text".into(), "write `$now`");
     }
-    if let Some(mark) = text.chars().find(|c| "$'\"`‘’“”=<>(".contains(*c)) {
+    if let Some(mark) =
+        text.chars().find(|c| matches!(c, '$' | '\'' | '"' | '`' | '‘' | '’' | '“' | '”' | '=' | '<' | '>' | '('))
+    {
         let help = match mark {
             '=' | '<' | '>' => "compare with one of `=`, `!=`, `<`, `<=`, `>` and `>=`",
             '‘' | '’' | '“' | '”' | '`' => "use straight quotes",

@@ -4,12 +4,14 @@ use super::{
     Check, Condition, Fault, Literal, MAX_BYTES, MAX_DEPTH, Node, Op, Operand, Reference, Test, reference::is_name_char,
 };
 use crate::{
-    name::{did_you_mean, is_space, printable, trim},
+    name::{did_you_mean, is_space, printable, trim, trim_start},
     sql::Statement,
 };
+use smallvec::{SmallVec, smallvec};
 use std::ops::Range;
 
 type Parsed<T> = Result<T, Fault>;
+type Parts = SmallVec<[Node; 4]>;
 
 const OPERATORS: [(&str, Op); 7] =
     [("==", Op::Eq), ("!=", Op::Ne), ("<=", Op::Le), (">=", Op::Ge), ("=", Op::Eq), ("<", Op::Lt), (">", Op::Gt)];
@@ -30,7 +32,7 @@ impl Condition {
             return Err(Fault::new(0..0, "the condition is longer than the limit of 64 KiB"));
         }
         let mut parser = Parser { text, at: 0, has_sql: false, warnings: Vec::new() };
-        let root = match parser.lone_reference().filter(|_| rule) {
+        let root = match rule.then(|| parser.lone_reference()).flatten() {
             Some(count) => count,
             None if trim(text).is_empty() => Node::Fixed(false),
             None => parser.whole()?,
@@ -63,28 +65,34 @@ struct Side {
 }
 
 /// The rest of `text` after `word`, in any letter case, if it starts with that whole word.
+#[inline(always)]
 fn after_word<'t>(text: &'t str, word: &str) -> Option<&'t str> {
+    if !text.as_bytes().first()?.eq_ignore_ascii_case(word.as_bytes().first()?) {
+        return None;
+    }
     let (head, rest) = text.split_at_checked(word.len())?;
     (head.eq_ignore_ascii_case(word) && !rest.starts_with(is_name_char)).then_some(rest)
 }
 
 fn starts_membership(text: &str) -> bool {
-    let text = after_word(text, "not").map_or(text, |rest| rest.trim_start_matches(is_space));
+    let text = after_word(text, "not").map_or(text, trim_start);
     after_word(text, "in").is_some_and(|rest| rest.starts_with(|c| is_space(c) || c == '(' || c == '$'))
 }
 
 fn ends_part(text: &str) -> bool {
-    text.trim_start_matches(is_space).chars().next().is_none_or(|c| matches!(c, '&' | '|' | ')'))
+    trim_start(text).chars().next().is_none_or(|c| matches!(c, '&' | '|' | ')'))
 }
 
 impl<'t> Parser<'t> {
     /// Skips white space and returns what follows.
+    #[inline]
     fn rest(&mut self) -> &'t str {
-        let rest = self.text.get(self.at..).unwrap_or_default().trim_start_matches(is_space);
+        let rest = trim_start(self.text.get(self.at..).unwrap_or_default());
         self.at = self.text.len() - rest.len();
         rest
     }
 
+    #[inline]
     fn eat(&mut self, symbol: &str) -> bool {
         let found = self.rest().starts_with(symbol);
         self.at += if found { symbol.len() } else { 0 };
@@ -112,7 +120,7 @@ impl<'t> Parser<'t> {
     }
 
     fn lone_reference(&self) -> Option<Node> {
-        let start = self.text.len() - self.text.trim_start_matches(is_space).len();
+        let start = self.text.len() - trim_start(self.text).len();
         match Reference::parse(self.text, start).ok()? {
             (Operand::Reference(count), end) if trim(self.text.get(end..)?).is_empty() => {
                 Some(test(Check::Count(count), start..end))
@@ -127,7 +135,7 @@ impl<'t> Parser<'t> {
     }
 
     fn either(&mut self, depth: usize) -> Parsed<Node> {
-        let mut parts = vec![self.both(depth)?];
+        let mut parts: Parts = smallvec![self.both(depth)?];
         while self.eat("||") || self.eat("|") {
             parts.push(self.both(depth)?);
         }
@@ -135,7 +143,7 @@ impl<'t> Parser<'t> {
     }
 
     fn both(&mut self, depth: usize) -> Parsed<Node> {
-        let mut parts = vec![self.part(depth)?];
+        let mut parts: Parts = smallvec![self.part(depth)?];
         while self.eat("&&") || self.eat("&") {
             parts.push(self.part(depth)?);
         }
@@ -232,8 +240,7 @@ impl<'t> Parser<'t> {
         if left.bare_name && !self.is_early_spelling(&left) && items.iter().all(|i| matches!(i, Operand::Literal(_))) {
             return Err(self.text_on_the_left(&left));
         }
-        let parts: Vec<Node> =
-            items.into_iter().map(|i| test(self.check(&left, Op::Eq, i, &span), span.clone())).collect();
+        let parts: Parts = items.into_iter().map(|i| test(self.check(&left, Op::Eq, i, &span), span.clone())).collect();
         Ok(if parts.is_empty() { Node::Fixed(false) } else { joined(parts, Node::Any) })
     }
 
@@ -362,6 +369,6 @@ fn not_in(mut member: Node) -> Node {
     Node::Not(Box::new(member))
 }
 
-fn joined(parts: Vec<Node>, join: fn(Box<[Node]>) -> Node) -> Node {
-    <[Node; 1]>::try_from(parts).map_or_else(|parts| join(parts.into()), |[only]| only)
+fn joined(mut parts: Parts, join: fn(Box<[Node]>) -> Node) -> Node {
+    if parts.len() == 1 { parts.swap_remove(0) } else { join(parts.into_boxed_slice()) }
 }

@@ -18,8 +18,9 @@ pub struct Reference {
     pub rest: Box<[Name]>,
 }
 
+#[inline]
 pub fn is_name_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
+    c.is_ascii_alphanumeric() || c == '_' || (!c.is_ascii() && c.is_alphanumeric())
 }
 
 impl Reference {
@@ -36,10 +37,13 @@ impl Reference {
     pub fn parse(text: &str, start: usize) -> Result<(Operand, usize), Fault> {
         let rest = text.get(start..).unwrap_or_default();
         let bare = rest.strip_prefix('$').unwrap_or(rest);
-        let dotted = bare.split(|c| !is_name_char(c) && c != '.').next().unwrap_or_default();
+        let ascii = bare.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.')).count();
+        let more = bare.get(ascii..).unwrap_or_default().chars().take_while(|c| is_name_char(*c) || *c == '.');
+        let length = ascii + more.map(char::len_utf8).sum::<usize>();
+        let dotted = bare.get(..length).unwrap_or_default();
         let offset = start + rest.len() - bare.len();
         let whole = start..offset + dotted.len();
-        let mut names = dotted.split('.');
+        let mut names = dotted.split(['.']);
         let head = names.next().unwrap_or_default();
         let root = match head {
             "user" => Root::User,

@@ -17,7 +17,8 @@ mod trace;
 
 pub use explain::{Explanation, Step};
 pub use index::{Index, Rules};
+pub use nested::OPEN_LEVELS;
 pub use permission::Permission;
-pub use roles::role_names;
+pub use roles::{role_field, role_names};
 pub use session::{Guard, Session};
 pub use trace::{Listener, Outcome, Trace};

@@ -14,13 +14,18 @@ use crate::{
 };
 use foldhash::HashMap;
 use smallvec::SmallVec;
-use std::rc::Rc;
+use std::{cell::Cell, rc::Rc};
 
 const MAX_DEPTH: usize = 64;
 /// Past this many sub-objects in one record, results are shared between the places that share an input.
 const SHARE_AFTER: usize = 1000;
 /// Objects that lead back to each other cannot share results, and can be reached by very many paths.
 const MAX_REPEATS: usize = 100_000;
+
+thread_local! {
+    /// The sub-objects being walked, by all calls on this thread. A getter that calls Grant again adds to them.
+    pub static OPEN_LEVELS: Cell<usize> = const { Cell::new(0) };
+}
 
 /// The state of one top-level record's walk.
 pub(super) struct Walk<'p, V> {
@@ -195,7 +200,9 @@ impl<V: Value> Session<'_, V> {
         let ancestors = walk.ancestors.len();
         walk.ancestors.extend(object_identity(record));
         walk.depth += 1;
+        OPEN_LEVELS.with(|levels| levels.update(|open| open + 1));
         let visible = self.fields(&grants, record, shown, walk);
+        OPEN_LEVELS.with(|levels| levels.update(|open| open.saturating_sub(1)));
         walk.depth -= 1;
         walk.ancestors.truncate(ancestors);
         visible.map(Some)

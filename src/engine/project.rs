@@ -3,7 +3,7 @@
 use super::{Permission, Session, nested::Walk};
 use crate::{
     Failure, Result,
-    name::{Name, fold},
+    name::fold,
     schema::{Policy, Special, Treatment},
     value::{Kind, Value},
 };
@@ -37,7 +37,7 @@ impl<V: Value> Session<'_, V> {
             && !policy.fields.star
             && !policy.fields.has_nested
         {
-            return pick(record, &policy.fields.plain).map(V::array);
+            return record.pick(&policy.fields.plain).map(V::array);
         }
         self.project_any(permission, grants, record)
     }
@@ -56,7 +56,7 @@ impl<V: Value> Session<'_, V> {
             && !policy.fields.star
             && !policy.fields.has_nested
         {
-            return pick(shown.as_ref().unwrap_or(record), &policy.fields.plain).map(finish);
+            return shown.as_ref().unwrap_or(record).pick(&policy.fields.plain).map(finish);
         }
         let mut left_unread = false;
         let entries = match shown {
@@ -73,7 +73,18 @@ impl<V: Value> Session<'_, V> {
         }
         let (mut result, mut waiting) = (V::builder(entries.count()), None);
         let mut has_key_zero = None;
+        let only = if let [policy] = grants { Some(&*policy.fields) } else { None };
         for (key, value) in entries.entries() {
+            if let Some((fields, text)) = only.zip(key.text()) {
+                match fields.treat(text) {
+                    Treatment::Plain => {
+                        V::insert(&mut result, key, value);
+                        continue;
+                    }
+                    Treatment::Omitted => continue,
+                    Treatment::Nested(_) => {}
+                }
+            }
             // PDO's default fetch mode repeats each column under its number, where no `!name` would catch it.
             let is_repeat = is_guarded
                 && key.integer().is_some()
@@ -100,17 +111,6 @@ impl<V: Value> Session<'_, V> {
         }
         waiting.map_or_else(|| Ok(finish(result)), Err)
     }
-}
-
-#[inline(always)]
-fn pick<V: Value>(record: &V, names: &[Name]) -> Result<V::Builder> {
-    let mut result = V::builder(names.len());
-    for name in names {
-        if let Some((key, value)) = record.entry(name)? {
-            V::insert(&mut result, key, value);
-        }
-    }
-    Ok(result)
 }
 
 /// An object's own fields that the policies may show, and those that they name and only reading can find.

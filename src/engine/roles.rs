@@ -36,6 +36,12 @@ pub fn role_names<V: Value>(value: V) -> Result<RoleNames<V>> {
         }
     };
     let mut names = RoleNames::new();
+    if value.kind() == Kind::Array {
+        for (_, item) in value.entries() {
+            names.push(if item.text().is_some() { item } else { name(item)? });
+        }
+        return Ok(names);
+    }
     if !value.is_iterable() {
         names.push(name(value)?);
         return Ok(names);
@@ -53,23 +59,25 @@ thread_local! {
     static FIELDS: [Name; 2] = ["role", "roles"].map(Name::new);
 }
 
+/// The user's `role` field, else its `roles` field.
+#[inline]
+pub fn role_field<V: Value>(user: &V) -> Result<V> {
+    let read = |name: &Name| Ok::<_, Box<Failure>>(user.field(name)?.filter(|value| value.kind() != Kind::Null));
+    let found = FIELDS.with(|[role, roles]| read(role)?.map_or_else(|| read(roles), |found| Ok(Some(found))))?;
+    found.ok_or_else(|| {
+        Failure::input("the user's `role` and `roles` fields are both missing or null; a user with no role has `[]`")
+    })
+}
+
 impl<V: Value> Session<'_, V> {
     /// Takes these for the user's roles, in place of reading them.
-    #[must_use]
-    pub fn with_roles(self, names: &[V]) -> Self {
-        self.roles.get_or_init(|| names.iter().cloned().collect());
-        self
-    }
-
-    fn read_roles(&self) -> Result<RoleNames<V>> {
-        for field in FIELDS.with(Clone::clone) {
-            if let Some(value) = self.user.field(&field)?.filter(|value| value.kind() != Kind::Null) {
-                return role_names(value);
-            }
-        }
-        Err(Failure::input(
-            "the user's `role` and `roles` fields are both missing or null; a user with no role has `[]`",
-        ))
+    #[inline]
+    pub fn take_roles(&self, names: &[V]) {
+        self.roles.get_or_init(|| {
+            let mut all = RoleNames::new();
+            names.iter().for_each(|name| all.push(name.clone()));
+            all
+        });
     }
 
     /// The rules of each of the user's roles. The roles are read once a call.
@@ -77,7 +85,7 @@ impl<V: Value> Session<'_, V> {
         let names = match self.roles.get() {
             Some(names) => names,
             None => {
-                let names = self.read_roles()?;
+                let names = role_names(role_field(self.user)?)?;
                 self.roles.get_or_init(|| names)
             }
         };

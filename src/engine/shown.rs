@@ -43,7 +43,12 @@ pub fn shown_of<V: Value>(record: &V, by_holder: Option<&V>) -> Result<Option<V>
 /// unique, or else by its place if all its plain values are the real item's.
 pub fn pair<V: Value>(shown: &V, real: &V) -> Result<Vec<Pairing<V>>> {
     let identities: HashSet<usize> = real.entries().filter_map(|(_, item)| item.identity()).collect();
-    let is_itself = |item: &V| item.identity().is_some_and(|identity| identities.contains(&identity)) || !item.is_bag();
+    let classes: HashSet<String> =
+        real.entries().filter(|(_, item)| !item.is_bag()).map(|(_, item)| item.type_name()).collect();
+    let is_itself = |item: &V| {
+        item.identity().is_none_or(|identity| identities.contains(&identity))
+            || (!item.is_bag() && classes.contains(&item.type_name()))
+    };
     if identities.is_empty() || shown.entries().all(|(_, item)| is_itself(&item)) {
         return Ok(Vec::new());
     }
@@ -56,23 +61,39 @@ pub fn pair<V: Value>(shown: &V, real: &V) -> Result<Vec<Pairing<V>>> {
     for (id, item) in real.iter().filter_map(|(fields, item)| Some((id_of(fields)?, item))) {
         by_id.entry(id).and_modify(|known| *known = None).or_insert(Some(item));
     }
-    let paired = shown.entries().enumerate().map(|(place, (_, item))| {
-        if is_itself(&item) {
-            return Ok(Pairing::Itself);
-        }
-        let fields = everything(&item)?;
-        let in_place = real.get(place).filter(|(own, _)| shown.count() == real.len() && is_copy_of(&fields, own));
-        let found = id_of(&fields).and_then(|id| *by_id.get(&id)?).or(in_place.map(|(_, real)| real));
-        Ok(found.cloned().map_or(Pairing::Unknown, Pairing::Real))
+    let views = shown.entries().map(|(_, item)| (!is_itself(&item)).then(|| everything(&item)).transpose());
+    let views = views.collect::<Result<Vec<_>>>()?;
+    let mut lookalikes: HashMap<String, usize> = HashMap::default();
+    views.iter().flatten().for_each(|fields| *lookalikes.entry(plain_text(fields)).or_default() += 1);
+    let paired = views.iter().enumerate().map(|(place, fields)| {
+        let Some(fields) = fields else { return Pairing::Itself };
+        // Items alike in their plain values could have changed places unseen, and would differ in the rest.
+        let is_telling =
+            || fields.entries().all(|(_, value)| is_plain(&value)) || lookalikes.get(&plain_text(fields)) == Some(&1);
+        let in_place =
+            || real.get(place).filter(|(own, _)| views.len() == real.len() && is_copy_of(fields, own) && is_telling());
+        let found = id_of(fields).and_then(|id| *by_id.get(&id)?).or_else(|| in_place().map(|(_, real)| real));
+        found.cloned().map_or(Pairing::Unknown, Pairing::Real)
     });
-    paired.collect()
+    Ok(paired.collect())
 }
 
+fn is_plain<V: Value>(value: &V) -> bool {
+    matches!(value.kind(), Kind::Scalar | Kind::Null)
+}
+
+fn plain_text<V: Value>(fields: &V) -> String {
+    fields
+        .entries()
+        .filter(|(_, value)| is_plain(value))
+        .map(|(_, value)| format!("{:?}", value.scalar().ok()))
+        .collect()
+}
+
+/// Whether every plain value that is shown is the real item's own.
 fn is_copy_of<V: Value>(shown: &V, own: &V) -> bool {
-    let is_plain = |value: &V| matches!(value.kind(), Kind::Scalar | Kind::Null);
     let is_same = |(key, value): (V, V)| {
         own.at(&key).is_some_and(|own| is_plain(&own) && own.scalar().ok() == value.scalar().ok())
     };
-    let mut plain = shown.entries().filter(|(_, value)| is_plain(value)).peekable();
-    (plain.peek().is_some() || shown.count() == 0) && plain.all(is_same)
+    shown.entries().filter(|(_, value)| is_plain(value)).all(is_same)
 }

@@ -5,7 +5,7 @@
 
 use super::{
     database::{Connection, Link},
-    zend::with_exception_aside,
+    zend::{lift_memory_limit, with_exception_aside},
 };
 use crate::{
     Failure, Result,
@@ -36,6 +36,7 @@ pub fn take_held() -> Vec<Rc<Held>> {
 
 pub fn release_abandoned() {
     for held in take_held() {
+        lift_memory_limit();
         held.release();
     }
 }

@@ -11,12 +11,16 @@ use crate::{
 impl Source {
     pub fn from_value<V: Value>(value: &V) -> Result<Self> {
         let mut text = String::new();
-        write(value, 1, &mut text)?;
+        write(value, 1, &mut text, &mut Written::default())?;
         Ok(Self::generated(text))
     }
 }
 
-fn write<V: Value>(value: &V, depth: usize, out: &mut String) -> Result<()> {
+/// Where each long array or object was written, by its identity. Copying that text again keeps a schema whose parts are shared
+/// many times over from taking long to reach the size limit.
+type Written<V> = foldhash::HashMap<usize, (V, std::ops::Range<usize>)>;
+
+fn write<V: Value>(value: &V, depth: usize, out: &mut String, written: &mut Written<V>) -> Result<()> {
     if out.len() > MAX_BYTES {
         return Err(too_large(None).into());
     }
@@ -26,6 +30,11 @@ fn write<V: Value>(value: &V, depth: usize, out: &mut String) -> Result<()> {
     if depth > json::MAX_DEPTH {
         return Err(Problem::new(json::TOO_DEEP).into());
     }
+    if let Some((_, range)) = value.identity().and_then(|identity| written.get(&identity)) {
+        out.extend_from_within(range.clone());
+        return if out.len() > MAX_BYTES { Err(too_large(None).into()) } else { Ok(()) };
+    }
+    let start = out.len();
     let (members, may_be_list) = match value.serialized()? {
         Some(shown) => (shown, true),
         None if value.kind() == Kind::Array => (value.clone(), true),
@@ -39,9 +48,15 @@ fn write<V: Value>(value: &V, depth: usize, out: &mut String) -> Result<()> {
             key.with_key(|key| write_text(key, out))?;
             out.push(':');
         }
-        write(&member, depth + 1, out)?;
+        write(&member, depth + 1, out, written)?;
     }
     out.push(if is_list { ']' } else { '}' });
+    written.extend(
+        value
+            .identity()
+            .filter(|_| out.len() - start > 256)
+            .map(|identity| (identity, (value.clone(), start..out.len()))),
+    );
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use crate::{
     condition::Fault,
-    name::{Folded, Name, fold, is_space, printable, trim},
+    name::{Folded, Name, fold, is_space, printable, same, trim},
 };
 
 pub enum Entry {
@@ -39,8 +39,8 @@ pub struct Fields {
     sorted_plain: Box<[Name]>,
     /// Sorted by folded name, with `!` before `^`.
     pub special: Box<[Special]>,
-    /// A bit for each first letter among `special`, so that most keys are cleared without folding.
-    initials: u32,
+    /// A bit for each pair of first and last letters among `special`, so that most keys are cleared without folding.
+    outlines: u64,
     pub entries: Box<[Entry]>,
     /// The text, if it was not given as a list.
     pub written: Option<Box<str>>,
@@ -107,6 +107,11 @@ impl Entry {
     }
 }
 
+#[inline(always)]
+fn outline(first: u8, last: u8) -> u64 {
+    1 << (((first & 31) * 7 + (last & 31)) & 63)
+}
+
 impl Fields {
     pub fn new(entries: Vec<Entry>, written: Option<&str>) -> Self {
         let (mut special, mut plain) = (Vec::new(), Vec::new());
@@ -126,7 +131,10 @@ impl Fields {
         let mut fields = Self {
             star: entries.iter().any(|entry| matches!(entry, Entry::Star)),
             has_nested: special.iter().any(|entry| entry.resource.is_some()),
-            initials: special.iter().fold(0, |bits, entry| bits | entry.folded.first().map_or(0, |b| 1 << (b & 31))),
+            outlines: special
+                .iter()
+                .filter_map(|entry| Some(outline(*entry.folded.first()?, *entry.folded.last()?)))
+                .fold(0, |a, b| a | b),
             special: special.into(),
             entries: entries.into(),
             written: written.map(Into::into),
@@ -150,8 +158,14 @@ impl Fields {
     /// The `!` and `^` entries that catch a key.
     #[inline(always)]
     pub fn caught(&self, key: &[u8]) -> &[Special] {
-        match key.first() {
-            Some(first) if first.is_ascii_alphabetic() && self.initials & (1 << (first & 31)) == 0 => &[],
+        match key {
+            [first, .., last]
+                if first.is_ascii_alphabetic()
+                    && last.is_ascii_alphanumeric()
+                    && self.outlines & outline(*first, *last) == 0 =>
+            {
+                &[]
+            }
             _ => self.search(key),
         }
     }
@@ -167,7 +181,11 @@ impl Fields {
     }
 
     /// Whether a plain entry spells out this key.
+    #[inline]
     pub fn names(&self, key: &[u8]) -> bool {
+        if self.plain.len() <= 8 {
+            return self.plain.iter().any(|name| same(name.text().as_bytes(), key));
+        }
         self.sorted_plain.binary_search_by(|name| name.text().as_bytes().cmp(key)).is_ok()
     }
 

@@ -20,6 +20,7 @@ struct Token {
 pub struct Document<'t> {
     text: &'t str,
     tokens: Vec<Token>,
+    has_escapes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -100,7 +101,7 @@ impl<'t> Document<'t> {
             return Err(Fault::new(0..0, "the policy is empty").help(r#"the least it can be is {"accesscontrol": []}"#));
         }
         match serde_json::from_slice::<serde::de::IgnoredAny>(&strict) {
-            Ok(_) => Ok(Self { text, tokens }),
+            Ok(_) => Ok(Self { text, tokens, has_escapes: memchr::memchr(b'\\', bytes).is_some() }),
             Err(error) => Err(explain(&error, &strict, text)),
         }
     }
@@ -179,7 +180,7 @@ impl<'d> Json<'d> {
 
     /// The value as written. For a list or object, some punctuation may follow.
     pub fn raw(self) -> &'d str {
-        let Document { text, tokens } = self.document;
+        let Document { text, tokens, .. } = self.document;
         let end = match self.kind() {
             Type::List | Type::Object => tokens.get(self.next_index()).map_or(text.len(), |next| next.start as usize),
             _ => self.token().end as usize,
@@ -191,7 +192,7 @@ impl<'d> Json<'d> {
     pub fn text(self) -> Option<Cow<'d, str>> {
         let raw = self.raw();
         let inside = raw.strip_prefix('"')?.strip_suffix('"')?;
-        if inside.as_bytes().contains(&b'\\') {
+        if self.document.has_escapes && inside.as_bytes().contains(&b'\\') {
             serde_json::from_str(raw).ok().map(Cow::Owned)
         } else {
             Some(inside.into())

@@ -257,7 +257,7 @@ impl Runs<'_> {
             "SELECT {number} AS grant_number FROM {digits} a, {digits} b, {digits} c WHERE {number} <= {0} LIMIT {0}",
             runs.len()
         );
-        sql!("SELECT grant_run.grant_number, ", count, " FROM (", numbers, ") grant_run")
+        sql!("SELECT grant_run.grant_number, ", count, " AS grant_count FROM (", numbers, ") grant_run")
     }
 
     /// Each run as a derived table of its own.
@@ -269,10 +269,12 @@ impl Runs<'_> {
             let select = format!("SELECT {number}, ");
             match column {
                 Some(column) => sql!(select, column, " FROM (", whole, ") t"),
-                None if self.purpose == Purpose::Truth && !shape.may_skip_rows => sql!(select, "EXISTS (", whole, ")"),
+                None if self.purpose == Purpose::Truth && !shape.may_skip_rows => {
+                    sql!(select, "EXISTS (", whole, ") AS n")
+                }
                 // A derived table cannot repeat a column's name, as `*` over a join would.
                 None if shape.is_simple && !shape.is_distinct && !shape.has_limit => {
-                    sql!(select, "(", part(shape.head.clone()), "SELECT COUNT(*) ", part(shape.tail.clone()), ")")
+                    sql!(select, "(", part(shape.head.clone()), "SELECT COUNT(*) ", part(shape.tail.clone()), ") AS n")
                 }
                 None => sql!(select, "COUNT(*) FROM (", whole, ") t"),
             }

@@ -47,7 +47,7 @@ fn one_spelling(database: &dyn Database, probe: &Query, value: &[u8]) -> Result<
         _ => return Ok(String::new()),
     };
     let mut found = String::new();
-    database.rows(&sql!("SELECT ", spelling), &mut |row| {
+    database.rows(&sql!("SELECT ", spelling, " AS spelling"), &mut |row| {
         if let [Scalar::Text(text)] = row {
             found = text.escape_ascii().to_string();
         }
@@ -77,13 +77,13 @@ fn timed_out(timeout: Duration) -> Box<Failure> {
 /// Takes MySQL's named lock, which the server frees when the connection ends.
 pub fn acquire(database: &dyn Database, key: &[u8], timeout: Duration) -> Result<()> {
     let seconds = Param::Decimal(format!("{:.3}", timeout.as_secs_f64())).portable(Dialect::MySql);
-    is_one(database, &sql!("SELECT GET_LOCK(", name(key), ", ", seconds, ")"))?
+    is_one(database, &sql!("SELECT GET_LOCK(", name(key), ", ", seconds, ") AS locked"))?
         .then_some(())
         .ok_or_else(|| timed_out(timeout))
 }
 
 pub fn release(database: &dyn Database, key: &[u8]) -> Result<()> {
-    is_one(database, &sql!("SELECT RELEASE_LOCK(", name(key), ")")).map(drop)
+    is_one(database, &sql!("SELECT RELEASE_LOCK(", name(key), ") AS released")).map(drop)
 }
 
 /// SQLite has no named locks, so this locks a file beside the database, until the result is dropped.

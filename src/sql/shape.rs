@@ -93,6 +93,23 @@ impl Shape {
     }
 }
 
+/// The last token of each selected item that holds a slot and surely has no alias.
+pub fn unnamed_items_with_slots(tokens: &Tokens<'_>) -> Vec<usize> {
+    let select = (0..tokens.tokens.len()).find(|index| is_main_select(tokens, *index));
+    let Some((select, list, _)) = select.and_then(|select| select_list(tokens, select).ok()) else { return Vec::new() };
+    let depth = tokens.get(select, 0).map_or(0, |token| token.depth);
+    let (mut found, mut has_slot) = (Vec::new(), false);
+    for (index, token) in tokens.tokens.iter().enumerate().take(list.end).skip(list.start) {
+        has_slot |= token.is_slot();
+        if index + 1 == list.end || tokens.get(index, 1).is_some_and(|next| next.is(",") && next.depth == depth) {
+            let ends_value =
+                token.is_slot() || token.is(")") || matches!(token.kind, Kind::Number) || token.is_any("end null");
+            found.extend((std::mem::take(&mut has_slot) && ends_value).then_some(index));
+        }
+    }
+    found
+}
+
 /// Whether the token is a SELECT whose rows are rows of the result.
 fn is_main_select(tokens: &Tokens<'_>, index: usize) -> bool {
     let Some(select) = tokens.get(index, 0).filter(|_| tokens.keyword(index, "select")) else { return false };

@@ -4,7 +4,7 @@ use super::{
     Flag, Query, analyse,
     lex::{Kind, lex},
     query::sql,
-    shape::Shape,
+    shape::{Shape, unnamed_items_with_slots},
 };
 use crate::condition::{Fault, Operand, Reference, Root};
 use std::ops::Range;
@@ -52,6 +52,9 @@ impl Statement {
     /// Parses the statement at `start` of a condition, and returns where it ends, and a warning if it has one.
     pub fn parse(text: &str, start: usize, nesting: usize) -> Result<(Self, usize, Option<Fault>), Fault> {
         let (tokens, end) = lex(text, start, nesting)?;
+        // With emulated prepares such an item's name would hold its values, and PHP keeps every column name that it
+        // sees until the request ends.
+        let unnamed = unnamed_items_with_slots(&analyse::Tokens { tokens: &tokens, places: &[] });
         let (mut sql, mut places) = (String::new(), Vec::new());
         for (index, token) in tokens.iter().enumerate() {
             let beside_slot = token.is_slot()
@@ -59,6 +62,9 @@ impl Statement {
             sql.push_str(if token.spaced || beside_slot { " " } else { "" });
             places.push(sql.len()..sql.len() + token.text.len());
             sql.push_str(&token.text);
+            if let Ok(number) = unnamed.binary_search(&index) {
+                sql.push_str(&format!(" AS grant_{number} "));
+            }
         }
         let tokens = analyse::Tokens { tokens: &tokens, places: &places };
         tokens.check_read_only()?;

@@ -42,6 +42,10 @@ impl Value for Json {
         })
     }
 
+    fn text(&self) -> Option<&[u8]> {
+        self.as_str().map(str::as_bytes)
+    }
+
     fn peek(&self, name: &Name) -> Option<Scalar<'_>> {
         self.get(name.text())?.scalar().ok()
     }

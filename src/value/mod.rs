@@ -59,6 +59,8 @@ pub trait Value: Clone {
     /// An enum as its value and an object with a text form as that text; anything else as it is.
     fn simplified(self) -> Result<Self>;
     fn scalar(&self) -> Result<Scalar<'_>>;
+    /// The bytes of a string.
+    fn text(&self) -> Option<&[u8]>;
 
     /// A field that can be read without running any code. `None` means "ask `field`", not "missing".
     fn peek(&self, name: &Name) -> Option<Scalar<'_>>;
@@ -70,6 +72,15 @@ pub trait Value: Clone {
     }
     /// A field with its key.
     fn entry(&self, name: &Name) -> Result<Option<(Self, Self)>>;
+
+    /// The entries that it has under these names, which are all different.
+    fn pick(&self, names: &[Name]) -> Result<Self::Builder> {
+        let mut result = Self::builder(names.len());
+        for name in names {
+            self.entry(name)?.into_iter().for_each(|(key, value)| Self::insert(&mut result, key, value));
+        }
+        Ok(result)
+    }
 
     /// The number of an array's entries.
     fn count(&self) -> usize;
@@ -117,10 +128,9 @@ pub trait Value: Clone {
     /// Calls `with` on the text of an array's key.
     #[inline(always)]
     fn with_key<T>(&self, with: impl FnOnce(&[u8]) -> T) -> T {
-        match self.scalar() {
-            Ok(Scalar::Text(text)) => with(text),
-            Ok(Scalar::Int(index)) => with(index.to_string().as_bytes()),
-            _ => with(b""),
+        match self.text() {
+            Some(text) => with(text),
+            None => with(self.integer().map(|index| index.to_string()).unwrap_or_default().as_bytes()),
         }
     }
 

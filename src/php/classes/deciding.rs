@@ -1,13 +1,14 @@
 //! The methods of `Grant` that decide.
 
 use super::{
+    actor,
     instance::Instance,
     permission::argument as permission,
     results::{decision, where_object},
 };
 use crate::{
     Failure, Result,
-    engine::{Explanation, Permission, Trace},
+    engine::{Explanation, Permission, Trace, role_field, role_names},
     name::{Hashed, same},
     php::{
         database::Connection,
@@ -40,9 +41,39 @@ pub fn can(call: &Call<'_>) -> Result<Val> {
         && let Some(role) = plain_role(user)
         && let Some(rules) = this.rules([role, call.argument(1), call.argument(2)])
     {
-        return Ok(this.session(user, &Connection::of(&this.link)).sole_grant(&rules, record)?.is_some().into());
+        return Ok(this.plain_session(user, &Connection::of(&this.link)).sole_grant(&rules, record)?.is_some().into());
     }
-    this.traced("can", false, |trace| decide(call, trace)).map(Val::from)
+    can_generally(call).map(Val::from)
+}
+
+/// The names of the user's roles. One that is a string, as most are, still takes the short way.
+#[inline(always)]
+fn with_roles<T>(user: &Val, then: impl FnOnce(&[Val]) -> Result<T>) -> Result<T> {
+    if let Some((_, roles)) = actor::unwrap(user) {
+        return then(roles);
+    }
+    let roles = role_field(user)?;
+    if roles.as_bytes().is_some() { then(&[roles]) } else { then(&role_names(roles)?) }
+}
+
+#[inline(never)]
+fn can_generally(call: &Call<'_>) -> Result<bool> {
+    let (this, user, action, resource) =
+        (call.state::<Instance>()?, call.record(0)?, call.argument(1), call.argument(2));
+    if this.has_listener() || action.as_bytes().is_none() || resource.as_bytes().is_none() {
+        return this.traced("can", false, |trace| decide(call, trace));
+    }
+    let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
+    let session = this.session(user, &connection);
+    with_roles(user, |roles| {
+        if let [role] = roles
+            && let Some(rules) = this.rules([role, action, resource])
+        {
+            return Ok(session.sole_grant(&rules, &record)?.is_some());
+        }
+        session.take_roles(roles);
+        session.can(&this.schema(), call.text(1)?.hashed(), call.text(2)?.hashed(), &record)
+    })
 }
 
 #[inline(never)]
@@ -75,7 +106,7 @@ pub fn access(call: &Call<'_>) -> Result<Val> {
         && plain_role(user).and_then(Val::as_bytes).is_some_and(|role| same(role, &rules.role))
     {
         let connection = Connection::of(&this.link);
-        return Ok(this.session(user, &connection).access_alone(permission, rules, record)?.unwrap_or_default());
+        return Ok(this.plain_session(user, &connection).access_alone(permission, rules, record)?.unwrap_or_default());
     }
     access_generally(call, permission)
 }
@@ -84,8 +115,21 @@ pub fn access(call: &Call<'_>) -> Result<Val> {
 fn access_generally(call: &Call<'_>, permission: &Permission) -> Result<Val> {
     let (this, user, record) = (call.state::<Instance>()?, call.record(0)?, call.record(2)?);
     let connection = Connection::for_call(&this.link, call, 3)?;
-    let visible =
-        this.traced("access", false, |trace| this.session(user, &connection).traced(trace).access(permission, record));
+    if this.has_listener() {
+        let access =
+            |trace: Option<&Trace<'_>>| this.session(user, &connection).traced(trace).access(permission, record);
+        return Ok(this.traced("access", false, access)?.unwrap_or_default());
+    }
+    let session = this.session(user, &connection);
+    let visible = with_roles(user, |roles| {
+        session.take_roles(roles);
+        match (roles, permission.rules.as_slice()) {
+            ([role], [rules]) if role.as_bytes() == Some(&rules.role) => {
+                session.access_alone(permission, rules, record)
+            }
+            _ => session.access(permission, record),
+        }
+    });
     Ok(visible?.unwrap_or_default())
 }
 

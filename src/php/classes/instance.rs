@@ -150,11 +150,19 @@ impl Instance {
 
     #[inline(always)]
     pub fn session<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Session<'a, Val> {
-        let context = self.context.get().unwrap_or(Val::null());
-        match actor::unwrap(user) {
-            None => Session::new(user, context, connection),
-            Some((user, roles)) => Session::new(user, context, connection).with_roles(roles),
+        let actor = actor::unwrap(user);
+        let user = actor.map_or(user, |(inner, _)| inner);
+        let session = self.plain_session(user, connection);
+        if let Some((_, roles)) = actor {
+            session.take_roles(roles);
         }
+        session
+    }
+
+    /// For a user that is known not to be an `Actor`.
+    #[inline(always)]
+    pub fn plain_session<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Session<'a, Val> {
+        Session::new(user, self.context.get().unwrap_or(Val::null()), connection)
     }
 
     /// Runs `work` with a trace if there is a listener to hear of `method`'s decisions, or if `always`.

@@ -104,6 +104,11 @@ impl Value for Val {
     }
 
     #[inline(always)]
+    fn text(&self) -> Option<&[u8]> {
+        self.as_bytes()
+    }
+
+    #[inline(always)]
     fn peek(&self, name: &Name) -> Option<Scalar<'_>> {
         // An integer key is not found by its text, and is left to `field`.
         let value = self.as_array()?.peek(name.hashed())?;
@@ -114,7 +119,10 @@ impl Value for Val {
     fn field(&self, name: &Name) -> Result<Option<Self>> {
         match self.as_array() {
             Some(array) => Ok(array.get(name.hashed()).or_else(|| array.at(name.index()?))),
-            None => Ok(self.object_entry(name)?.map(|(_, value)| value)),
+            None => match self.as_object() {
+                Some(object) if object.is_plain() => Ok(object.plain_value(name.hashed())),
+                _ => Ok(self.object_entry(name)?.map(|(_, value)| value)),
+            },
         }
     }
 
@@ -134,6 +142,32 @@ impl Value for Val {
             }
             None => self.object_entry(name),
         }
+    }
+
+    #[inline(never)]
+    fn pick(&self, names: &[Name]) -> Result<ArrayBuilder> {
+        let mut result = ArrayBuilder::new(names.len());
+        if let Some(array) = self.as_array() {
+            for name in names {
+                if !result.copy_entry(array, name.hashed())
+                    && let Some((key, value)) = name.index().and_then(|index| Some((index, array.at(index)?)))
+                {
+                    result.set(&key.into(), &value);
+                }
+            }
+            return Ok(result);
+        }
+        let (Some(object), reader) = (self.as_object(), reader(self)) else { return Ok(result) };
+        for name in names {
+            let entry = match &reader {
+                Some((_, reader)) => reader.read(object, name.hashed())?,
+                None => object.plain_entry(name.hashed()),
+            };
+            if let Some((key, value)) = entry {
+                result.insert(name.index().map_or(key, Val::from), value);
+            }
+        }
+        Ok(result)
     }
 
     #[inline(always)]

@@ -50,6 +50,8 @@ struct Field {
     getter: Option<Function>,
     /// A model's method of this name, which may define a relation.
     relation: Option<Function>,
+    /// Whether a model has a relation or an accessor for it.
+    is_computed: bool,
 }
 
 fn spread(hash: u64) -> u64 {
@@ -59,20 +61,11 @@ fn spread(hash: u64) -> u64 {
 /// An object's public properties, as an array.
 pub fn public_properties(value: &Val) -> Result<Val> {
     let Some(object) = value.as_object() else { return Ok(value.clone()) };
-    if !object.is_plain() {
-        return Reader::of(object.class()).fields(object, false, &mut |_| true);
+    if object.is_plain() {
+        Ok(object.plain_array())
+    } else {
+        Reader::of(object.class()).fields(object, false, &mut |_| true)
     }
-    let entries = object.dynamic_entries()?;
-    let mut result = ArrayBuilder::new(entries.len());
-    for (key, value) in entries {
-        match key.as_bytes().and_then(|key| key.first()) {
-            // A private name, left by a cast through an array.
-            Some(0) => {}
-            Some(b'-' | b'0'..=b'9') => Val::set(&mut result, key, value)?,
-            _ => result.insert(key, value),
-        }
-    }
-    Ok(result.finish())
 }
 
 impl Reader {
@@ -148,7 +141,12 @@ impl Reader {
         let hash = text.known_hash().unwrap_or_default();
         let getter = if self.offsets.is_some() { None } else { self.getter(name.bytes) };
         let relation = self.class.method(&name.bytes.to_ascii_lowercase()).filter(|_| self.is_eloquent);
+        let joined = fold(name.bytes);
+        let accessors = [[b"get", joined.as_slice(), b"attribute"].concat(), joined.to_vec()];
+        let is_computed =
+            relation.is_some() || (self.is_eloquent && accessors.iter().any(|name| self.class.method(name).is_some()));
         let field = Rc::new(Field {
+            is_computed,
             relation,
             name: text,
             hash,
@@ -181,23 +179,28 @@ impl Reader {
         Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
     }
 
-    /// A field's value, and whether it is a relation that was loaded for this and unloaded again. Left loaded, it
+    /// A field's value, and whether a relation was loaded for this and unloaded again. Left loaded, it
     /// would be in the model's output.
     pub fn read_without_trace(&self, object: Object<'_>, name: Hashed<'_>) -> Result<(Option<Val>, bool)> {
         let field = self.field(name);
-        let name = std::slice::from_ref(&field.name);
-        let will_load = field.relation.is_some() && !object.call("relationloaded", name)?.is_true();
-        let value = self.value(object, &field)?;
-        if will_load {
-            object.call("unsetrelation", name)?;
+        if !field.is_computed {
+            return Ok((self.value(object, &field)?, false));
         }
-        Ok((value, will_load))
+        let before = self.listing(object, "getrelations")?;
+        let value = self.value(object, &field)?;
+        let has_loaded = self.listing(object, "getrelations")?.count() != before.count();
+        if has_loaded {
+            object.call("setrelations", &[before])?;
+        }
+        Ok((value, has_loaded))
     }
 
     #[inline]
     fn value(&self, object: Object<'_>, field: &Field) -> Result<Option<Val>> {
         let name = std::slice::from_ref(&field.name);
-        if field.is_public || object.has_property(&field.name)? {
+        if field.is_public
+            || ((field.getter.is_none() || object.may_have_dynamic_properties()) && object.has_property(&field.name)?)
+        {
             // Reading comes first because it wakes a proxy, whose properties are unset until then.
             let value = object.property(&field.name)?;
             return Ok((value.kind() != Kind::Null || object.has_property(&field.name)?).then_some(value));
@@ -253,6 +256,10 @@ impl Reader {
                 Some(getter.call(Some(relation), &[]))
             });
             return Ok(column.transpose()?.is_none_or(|column| attributes.at(&column).is_some()));
+        }
+        // Serializing a model is costly, and could add only what an accessor computes.
+        if self.is_eloquent && !field.is_computed {
+            return Ok(false);
         }
         Ok(object
             .to_val()

@@ -221,6 +221,14 @@ impl ArrayBuilder {
         }
     }
 
+    /// Inserts another array's entry; false if it has none under this key.
+    #[inline(always)]
+    pub fn copy_entry(&mut self, from: Table<'_>, key: Hashed<'_>) -> bool {
+        let Some((key, value)) = from.entry(key) else { return false };
+        self.insert(key, value);
+        true
+    }
+
     #[inline(never)]
     fn set_slowly(&mut self, key: Val, value: Val) {
         self.set(&key, &value);

@@ -7,7 +7,6 @@ use super::{
 };
 use crate::{Failure, Result};
 use ext_php_rs::ffi;
-use smallvec::SmallVec;
 use std::ptr;
 
 unsafe extern "C" {
@@ -29,14 +28,13 @@ pub(super) fn check() -> Result<()> {
     if unsafe { *pending() }.is_null() { Ok(()) } else { Err(Box::new(Failure::Host)) }
 }
 
-/// Runs `call` with arguments that PHP will copy, and a place for its result.
+/// Runs `call` with arguments that PHP only copies, and a place for its result.
 #[inline]
 fn invoke(arguments: &[Val], call: impl FnOnce(*mut ffi::zval, u32, *mut ffi::zval)) -> Result<Val> {
     check()?;
     let _nesting = Nesting::enter()?;
-    let mut slots: SmallVec<[Slot; 4]> = arguments.iter().map(Val::as_slot).collect();
     let mut result = Slot::UNDEFINED;
-    call(ptr::from_mut(&mut result).cast(), slots.len() as u32, slots.as_mut_ptr().cast());
+    call(ptr::from_mut(&mut result).cast(), arguments.len() as u32, arguments.as_ptr().cast_mut().cast());
     // SAFETY: the result is ours, if there is one.
     let result = unsafe { result.take() };
     check().map(|()| result.unwrap_or_default())

@@ -20,7 +20,9 @@ pub use class::{Class, Known};
 pub use frame::{Call, run};
 pub use native::{Declaration, Method, Native, Param, Registered, Type};
 pub use object::Object;
-pub use runtime::{hash, is_within_open_basedir, print_info, read_stream, reset_nesting, throw, zone_offset};
+pub use runtime::{
+    hash, is_within_open_basedir, lift_memory_limit, print_info, read_stream, reset_nesting, throw, zone_offset,
+};
 pub use val::Val;
 
 #[cfg(not(target_pointer_width = "64"))]

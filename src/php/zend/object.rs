@@ -2,7 +2,7 @@
 //! lazy objects all hold.
 
 use super::{
-    Class, Table,
+    ArrayBuilder, Class, Table,
     call::check,
     val::{Slot, Val},
 };
@@ -71,11 +71,44 @@ impl Object<'_> {
         self.class().0 == unsafe { ffi::zend_standard_class_def }
     }
 
+    /// Runs `read`, which must run no PHP code, on the table of properties, if the object has one.
+    #[inline(always)]
+    fn with_table<T>(self, read: impl FnOnce(Table<'_>) -> Option<T>) -> Option<T> {
+        // SAFETY: only PHP code could change the table while it is borrowed.
+        read(unsafe { Table::new(ptr::NonNull::new((*self.0).properties)?.as_ptr().cast()) })
+    }
+
     /// The key and value of a `stdClass`'s property.
     #[inline(always)]
     pub fn plain_entry(self, name: Hashed<'_>) -> Option<(Val, Val)> {
-        // SAFETY: no PHP code runs while the table is borrowed.
-        unsafe { Table::new(ptr::NonNull::new((*self.0).properties)?.as_ptr().cast()) }.entry(name)
+        self.with_table(|table| table.entry(name))
+    }
+
+    #[inline(always)]
+    pub fn plain_value(self, name: Hashed<'_>) -> Option<Val> {
+        self.with_table(|table| table.get(name))
+    }
+
+    /// A `stdClass`'s properties as an array, without the private names that a cast through an array can leave.
+    pub fn plain_array(self) -> Val {
+        let copy = |table: Table<'_>| {
+            let mut result = ArrayBuilder::new(table.count());
+            for (key, value) in table.entries() {
+                match key.as_bytes().and_then(|key| key.first()) {
+                    Some(0) => {}
+                    Some(b'-' | b'0'..=b'9') => _ = result.set(&key, &value),
+                    _ => result.insert(key, value),
+                }
+            }
+            Some(result.finish())
+        };
+        self.with_table(copy).unwrap_or_else(Val::empty_array)
+    }
+
+    /// False only for an ordinary object that was never given a property which its class does not declare.
+    #[inline]
+    pub fn may_have_dynamic_properties(self) -> bool {
+        !ptr::eq(self.handlers(), &raw const ffi::std_object_handlers) || self.with_table(|_| Some(())).is_some()
     }
 
     /// The properties that no class declares, with their values.

@@ -1,7 +1,7 @@
 //! Services of the PHP runtime.
 
 use super::{Val, call::check, val::Slot};
-use crate::{Failure, Result};
+use crate::{Failure, Result, engine::OPEN_LEVELS};
 use ext_php_rs::ffi;
 use std::{
     cell::Cell,
@@ -13,9 +13,12 @@ use std::{
 
 /// How often Grant may be entered from within itself, well short of the end of the C stack.
 const MAX_NESTING: usize = 64;
+/// The same from deep inside sub-objects, which use the stack too: this many times, once this many are open.
+const MAX_DEEP_NESTING: (usize, usize) = (4, 256);
 
 unsafe extern "C" {
     fn zend_hash_func(bytes: *const u8, length: usize) -> u64;
+    fn zend_set_memory_limit(limit: usize) -> c_int;
     fn php_idate(format: c_char, time: i64, is_utc: bool) -> c_int;
     fn php_check_open_basedir_ex(path: *const c_char, warn: c_int) -> c_int;
     fn _php_stream_open_wrapper_ex(
@@ -72,6 +75,12 @@ pub fn read_stream(url: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
     check().map(|()| is_whole.then_some(bytes))
 }
 
+/// For the last work of a request that may have run out of memory. PHP restores the limit when the request ends.
+pub fn lift_memory_limit() {
+    // SAFETY: it only sets a number.
+    unsafe { zend_set_memory_limit(usize::MAX) };
+}
+
 pub fn throw(exception: Val) {
     let mut slot: Slot = exception.into_slot();
     // SAFETY: PHP checks that it is a Throwable, and takes over the share.
@@ -99,6 +108,7 @@ thread_local! {
 /// A fatal error leaves calls open.
 pub fn reset_nesting() {
     OPEN_CALLS.set(0);
+    OPEN_LEVELS.set(0);
 }
 
 /// Stops a getter or listener that calls Grant again without end, which would overflow the C stack.
@@ -109,10 +119,18 @@ impl Nesting {
     pub fn enter() -> Result<Self> {
         let open = OPEN_CALLS.with(|calls| calls.replace(calls.get() + 1));
         let entered = Self(());
-        if open >= MAX_NESTING && Self::depth() > MAX_NESTING {
-            return Err(Failure::input("calls to Grant from its own callbacks are nested deeper than the limit of 64"));
+        if open >= MAX_DEEP_NESTING.0 && Self::is_too_deep(open) {
+            return Err(Failure::input(
+                "calls to Grant from its own callbacks are nested deeper than the limit of 64, or of 4 under 256 sub-objects",
+            ));
         }
         Ok(entered)
+    }
+
+    #[cold]
+    fn is_too_deep(open: usize) -> bool {
+        let most = if OPEN_LEVELS.get() > MAX_DEEP_NESTING.1 { MAX_DEEP_NESTING.0 } else { MAX_NESTING };
+        open >= most && Self::depth() > most
     }
 
     /// The frames of Grant's methods on this Fiber's stack.

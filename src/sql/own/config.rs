@@ -133,6 +133,20 @@ impl Config {
         printable(self.socket.clone().unwrap_or_else(tcp))
     }
 
+    /// The mysql crate would not say which file it could not read.
+    pub(super) fn check_files(&self) -> Result<()> {
+        let files = [("tls_ca", &self.tls_ca), ("tls_cert", &self.tls_cert), ("tls_key", &self.tls_key)];
+        for (key, path) in
+            files.into_iter().filter(|_| self.uses_tls()).filter_map(|(key, path)| Some((key, path.as_ref()?)))
+        {
+            let unreadable = |error| {
+                Failure::database(format!("cannot read the connection's `{key}`, {}: {error}", printable(path)))
+            };
+            std::fs::File::open(path).map_err(unreadable)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn options(&self) -> Opts {
         let identity = self.tls_cert.clone().zip(self.tls_key.clone());
         let tls = SslOpts::default()

@@ -115,6 +115,7 @@ impl Own {
                 return Ok((idle.remove(index), true));
             }
         }
+        self.config.check_files()?;
         let connecting = |error| failure(&format!("cannot connect to {}", self.config.address()), &error);
         let conn = Conn::new(self.config.options()).map_err(connecting)?;
         Ok((Open { config: self.config.clone(), conn: Some(conn), process }, false))
