@@ -51,7 +51,8 @@ impl Held {
             // Closing it would not be enough while a forked child has it open.
             drop(file.unlock());
         }
-        let mut keys = self.keys.take();
+        // A copy, so that a fatal error in here leaves them listed.
+        let mut keys = self.keys.borrow().clone();
         if self.link.database().dialect().is_ok_and(|dialect| dialect == Dialect::MySql) {
             keys.retain(|key| with_exception_aside(|| lock::release(self.link.database(), key)).is_err());
         } else {

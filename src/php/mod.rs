@@ -27,6 +27,7 @@ extern "C" fn stop(_: i32, _: i32) -> i32 {
 }
 
 extern "C" fn end_request(_: i32, _: i32) -> i32 {
+    zend::reset_nesting();
     locks::release_abandoned();
     drop(classes::take_shared_instance());
     drop(records::take_readers());

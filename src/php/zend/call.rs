@@ -11,6 +11,19 @@ use std::ptr;
 
 unsafe extern "C" {
     fn zend_clear_exception();
+    fn zend_call_function(call: *mut CallInfo, resolved: *mut ffi::zend_fcall_info_cache) -> i32;
+}
+
+/// PHP's `zend_fcall_info`.
+#[repr(C)]
+struct CallInfo {
+    size: usize,
+    callable: Slot,
+    result: *mut Slot,
+    arguments: *const Val,
+    object: *mut ffi::zend_object,
+    count: u32,
+    named_arguments: *mut ffi::HashTable,
 }
 
 #[derive(Clone, Copy)]
@@ -28,16 +41,32 @@ pub(super) fn check() -> Result<()> {
     if unsafe { *pending() }.is_null() { Ok(()) } else { Err(Box::new(Failure::Host)) }
 }
 
-/// Runs `call` with arguments that PHP only copies, and a place for its result.
+/// Calls `callable`, or the function in `resolved`.
+///
+/// # Safety
+/// `resolved` must be null, or hold a function and an object that suits it.
 #[inline]
-fn invoke(arguments: &[Val], call: impl FnOnce(*mut ffi::zval, u32, *mut ffi::zval)) -> Result<Val> {
+unsafe fn invoke(callable: Slot, resolved: *mut ffi::zend_fcall_info_cache, arguments: &[Val]) -> Result<Val> {
     check()?;
     let _nesting = Nesting::enter()?;
     let mut result = Slot::UNDEFINED;
-    call(ptr::from_mut(&mut result).cast(), arguments.len() as u32, arguments.as_ptr().cast_mut().cast());
-    // SAFETY: the result is ours, if there is one.
-    let result = unsafe { result.take() };
-    check().map(|()| result.unwrap_or_default())
+    let mut call = CallInfo {
+        size: size_of::<CallInfo>(),
+        callable,
+        result: &raw mut result,
+        arguments: arguments.as_ptr(),
+        // SAFETY: the caller vouches for it.
+        object: unsafe { resolved.as_ref() }.map_or(ptr::null_mut(), |resolved| resolved.object),
+        count: arguments.len() as u32,
+        named_arguments: ptr::null_mut(),
+    };
+    // SAFETY: PHP checks a callable itself and only copies the arguments. The result is ours, if there is one.
+    let result = unsafe {
+        zend_call_function(&mut call, resolved);
+        result.take()
+    };
+    check()?;
+    result.ok_or_else(|| Failure::input("PHP refused to run a function, as it does once memory has run out"))
 }
 
 impl Function {
@@ -81,22 +110,20 @@ impl Function {
             (None, None) => (ptr::null_mut(), ptr::null_mut()),
             _ => return Err(Failure::input("a method was called on an object of another class")),
         };
-        // SAFETY: the object suits the function, and `invoke` supplies the zvals.
-        invoke(arguments, |result, count, arguments| unsafe {
-            ffi::zend_call_known_function(self.0, object, class, result, count, arguments, ptr::null_mut());
-        })
+        // SAFETY: null is valid for each of the pointers, and the object suits the function.
+        unsafe {
+            let mut resolved: ffi::zend_fcall_info_cache = std::mem::zeroed();
+            (resolved.function_handler, resolved.object, resolved.called_scope) = (self.0, object, class);
+            invoke(Slot::UNDEFINED, &mut resolved, arguments)
+        }
     }
 }
 
 impl Val {
     /// Calls a PHP callable.
     pub fn call(&self, arguments: &[Val]) -> Result<Val> {
-        let mut slot = self.as_slot();
-        let callable = ptr::from_mut(&mut slot).cast::<ffi::zval>();
-        // SAFETY: PHP checks the callable itself, and `invoke` supplies the zvals.
-        invoke(arguments, |result, count, arguments| unsafe {
-            ffi::_call_user_function_impl(ptr::null_mut(), callable, result, count, arguments, ptr::null_mut());
-        })
+        // SAFETY: nothing is resolved.
+        unsafe { invoke(self.as_slot(), ptr::null_mut(), arguments) }
     }
 }
 
