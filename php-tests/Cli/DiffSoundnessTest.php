@@ -15,6 +15,7 @@ final class DiffSoundnessTest extends TestCase
     private const HELD = [['a'], ['b'], ['c'], ['a', 'b'], ['a', 'c'], ['b', 'c']];
     private const CHANGES = [['x' => 1], ['x' => 2], ['y' => 1], ['y' => null], ['aB' => 1], ['p->q' => 1], []];
 
+    /** @group heavy */
     public function testWhereDiffFindsNoGainNoRealDecisionWidens()
     {
         $judged = ['same' => 0, 'narrower' => 0, 'wider' => 0];

@@ -13,9 +13,6 @@ use std::ops::Range;
 type Parsed<T> = Result<T, Fault>;
 type Parts = SmallVec<[Node; 4]>;
 
-const OPERATORS: [(&str, Op); 7] =
-    [("==", Op::Eq), ("!=", Op::Ne), ("<=", Op::Le), (">=", Op::Ge), ("=", Op::Eq), ("<", Op::Lt), (">", Op::Gt)];
-
 impl Condition {
     /// Parses `records`, `after` or a `require` entry.
     pub fn parse(text: &str) -> Parsed<Self> {
@@ -99,6 +96,14 @@ impl<'t> Parser<'t> {
         found
     }
 
+    /// Eats a symbol that may be doubled.
+    #[inline]
+    fn eat_joint(&mut self, symbol: u8) -> bool {
+        let length = self.rest().bytes().take(2).take_while(|byte| *byte == symbol).count();
+        self.at += length;
+        length > 0
+    }
+
     fn eat_word(&mut self, word: &str) -> bool {
         let found = after_word(self.rest(), word).is_some();
         self.at += if found { word.len() } else { 0 };
@@ -136,7 +141,7 @@ impl<'t> Parser<'t> {
 
     fn either(&mut self, depth: usize) -> Parsed<Node> {
         let mut parts: Parts = smallvec![self.both(depth)?];
-        while self.eat("||") || self.eat("|") {
+        while self.eat_joint(b'|') {
             parts.push(self.both(depth)?);
         }
         Ok(joined(parts, Node::Any))
@@ -144,7 +149,7 @@ impl<'t> Parser<'t> {
 
     fn both(&mut self, depth: usize) -> Parsed<Node> {
         let mut parts: Parts = smallvec![self.part(depth)?];
-        while self.eat("&&") || self.eat("&") {
+        while self.eat_joint(b'&') {
             parts.push(self.part(depth)?);
         }
         Ok(joined(parts, Node::All))
@@ -198,12 +203,20 @@ impl<'t> Parser<'t> {
             let member = self.membership(left)?;
             return Ok(if negated { not_in(member) } else { member });
         }
-        if self.rest().starts_with("<>") {
-            return Err(Fault::new(self.at..self.at + 2, "`<>` is SQL's spelling").help("write `!=`"));
-        }
-        let Some((_, op)) = OPERATORS.into_iter().find(|(symbol, _)| self.eat(symbol)) else {
-            return Err(self.not_a_comparison(&left));
+        let (op, length) = match self.rest().as_bytes() {
+            [b'=', b'=', ..] => (Op::Eq, 2),
+            [b'!', b'=', ..] => (Op::Ne, 2),
+            [b'<', b'=', ..] => (Op::Le, 2),
+            [b'>', b'=', ..] => (Op::Ge, 2),
+            [b'<', b'>', ..] => {
+                return Err(Fault::new(self.at..self.at + 2, "`<>` is SQL's spelling").help("write `!=`"));
+            }
+            [b'=', ..] => (Op::Eq, 1),
+            [b'<', ..] => (Op::Lt, 1),
+            [b'>', ..] => (Op::Gt, 1),
+            _ => return Err(self.not_a_comparison(&left)),
         };
+        self.at += length;
         let right = self.side(Position::Right)?;
         let span = left.span.start..right.span.end;
         if left.bare_name && !self.is_early_spelling(&left) {
@@ -257,6 +270,9 @@ impl<'t> Parser<'t> {
 
     /// Warns of a comparison that no values can settle.
     fn always_unknown(&mut self, left: &Side, op: Op, right: &Operand, span: &Range<usize>) -> bool {
+        if op.is_equality() && matches!(left.operand, Operand::Reference(_)) {
+            return false;
+        }
         let sample = |operand: &Operand| match operand {
             Operand::Reference(_) => None,
             Operand::Now => Some(Literal::Date(super::date::Stamp { clock: 0, offset: None })),
@@ -344,6 +360,10 @@ fn is_path_char(c: char) -> bool {
 
 /// The unquoted text at the start of `rest`.
 fn unquoted(rest: &str, position: Position) -> &str {
+    if position == Position::Right {
+        let end = memchr::memchr3(b'&', b'|', b')', rest.as_bytes()).unwrap_or(rest.len());
+        return trim(rest.get(..end).unwrap_or_default());
+    }
     let ends = |&(at, c): &(usize, char)| match c {
         '&' | '|' | ')' => true,
         ',' => position == Position::Item,

@@ -37,14 +37,10 @@ impl Reference {
     pub fn parse(text: &str, start: usize) -> Result<(Operand, usize), Fault> {
         let rest = text.get(start..).unwrap_or_default();
         let bare = rest.strip_prefix('$').unwrap_or(rest);
-        let ascii = bare.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.')).count();
-        let more = bare.get(ascii..).unwrap_or_default().chars().take_while(|c| is_name_char(*c) || *c == '.');
-        let length = ascii + more.map(char::len_utf8).sum::<usize>();
-        let dotted = bare.get(..length).unwrap_or_default();
+        let dotted = dotted_name(bare);
         let offset = start + rest.len() - bare.len();
         let whole = start..offset + dotted.len();
-        let mut names = dotted.split(['.']);
-        let head = names.next().unwrap_or_default();
+        let (head, path) = first_name(dotted);
         let root = match head {
             "user" => Root::User,
             "resource" => Root::Resource,
@@ -58,13 +54,34 @@ impl Reference {
                     .or_help(did_you_mean(&written, ["$user", "$resource", "$context", "$now"])));
             }
         };
-        match names.next() {
-            Some(first) if !first.is_empty() && !names.clone().any(str::is_empty) => {
-                let reference = Self { root, first: Name::new(first), rest: names.map(Name::new).collect() };
-                Ok((Operand::Reference(reference), whole.end))
-            }
-            _ => Err(Fault::new(whole, format!("`${dotted}` lacks a field name")).help(format!("as in `${head}.id`"))),
+        let (first, more) = first_name(path.unwrap_or_default());
+        if first.is_empty() || more.is_some_and(|more| more.split('.').any(str::is_empty)) {
+            return Err(
+                Fault::new(whole, format!("`${dotted}` lacks a field name")).help(format!("as in `${head}.id`"))
+            );
         }
+        let rest = more.map(|more| more.split('.').map(Name::new).collect()).unwrap_or_default();
+        Ok((Operand::Reference(Self { root, first: Name::new(first), rest }), whole.end))
+    }
+}
+
+/// The names and dots that `text` starts with.
+fn dotted_name(text: &str) -> &str {
+    let is_ascii_part = |byte: &u8| byte.is_ascii_alphabetic() || matches!(byte, b'.' | b'_' | b'0'..=b'9');
+    let (ascii, rest) =
+        text.split_at(text.as_bytes().iter().position(|byte| !is_ascii_part(byte)).unwrap_or(text.len()));
+    if rest.as_bytes().first().is_none_or(u8::is_ascii) {
+        return ascii;
+    }
+    text.split(|c| !is_name_char(c) && c != '.').next().unwrap_or_default()
+}
+
+/// The text before the first dot, and after it.
+#[inline]
+fn first_name(dotted: &str) -> (&str, Option<&str>) {
+    match dotted.as_bytes().iter().position(|byte| *byte == b'.') {
+        Some(dot) => (dotted.get(..dot).unwrap_or_default(), dotted.get(dot + 1..)),
+        None => (dotted, None),
     }
 }
 

@@ -179,6 +179,7 @@ impl<'d> Json<'d> {
     }
 
     /// The value as written. For a list or object, some punctuation may follow.
+    #[inline(always)]
     pub fn raw(self) -> &'d str {
         let Document { text, tokens, .. } = self.document;
         let end = match self.kind() {
@@ -189,6 +190,7 @@ impl<'d> Json<'d> {
     }
 
     /// A string's text; `None` for any other value, and for a string with half a surrogate pair.
+    #[inline]
     pub fn text(self) -> Option<Cow<'d, str>> {
         let raw = self.raw();
         let inside = raw.strip_prefix('"')?.strip_suffix('"')?;

@@ -10,7 +10,7 @@ use crate::{
     name::{Name, printable, trim},
 };
 use foldhash::HashMap;
-use std::rc::Rc;
+use std::{collections::hash_map::Entry as Slot, rc::Rc};
 
 const USUAL_ACTIONS: [&str; 4] = ["create", "read", "update", "delete"];
 
@@ -162,15 +162,14 @@ impl<'d> Reader<'d> {
 
     fn condition(&mut self, at: Json<'d>, key: &str) -> Option<Rc<Condition>> {
         let is_rule = key == "rule";
-        let condition = match self.conditions.get(&(at.raw(), is_rule)) {
-            Some(known) => known.clone(),
-            None => {
+        let condition = match self.conditions.entry((at.raw(), is_rule)) {
+            Slot::Occupied(known) => known.get().clone(),
+            Slot::Vacant(slot) => {
                 let text = self.report.text(at, key)?;
                 let parsed = if is_rule { Condition::parse_rule(&text) } else { Condition::parse(&text) };
                 let condition =
                     Rc::new(parsed.inspect_err(|fault| self.report.fault(true, at, key, &text, fault)).ok()?);
-                self.conditions.insert((at.raw(), is_rule), condition.clone());
-                condition
+                slot.insert(condition).clone()
             }
         };
         for warning in &condition.warnings {
