@@ -26,7 +26,7 @@ test: build ## Run the Rust tests, then the PHP tests on a throw-away MariaDB (A
 lint: ## Run rustfmt, clippy, PHP_CodeSniffer and the PHP type checker
 	@scripts/need build lint
 	cargo fmt --check
-	cargo clippy --locked --all-targets --features php -- -D warnings
+	scripts/cargo-php clippy --all-targets -- -D warnings
 	phpcs -q --standard=scripts/phpcs.xml
 	scripts/typecheck
 
