@@ -169,6 +169,22 @@ final class PerformTest extends TestCase
         $this->assertSame(1, self::perform($pdo, fn () => 1, 'SELECT 0'));
     }
 
+    public function testAConnectionLostInTheWorkLeavesTheEndOfTheRequestQuiet()
+    {
+        $program = <<<'PHP'
+            ini_set('display_errors', '1');
+            [$pdo, $mysqli] = [Server::pdo(), Server::mysqli()];
+            $id = $pdo->query('SELECT CONNECTION_ID()')->fetchColumn();
+            foreach ([[$pdo, fn () => Server::pdo()->exec("KILL $id")], [$mysqli, $mysqli->close(...)]] as $n => $way) {
+                $grant = P::member([P::limited(9, $argv[1])], $way[0]);
+                $permission = $grant->mayAccess('member', 'read', 'Article');
+                $grant->perform(['id' => $n] + P::USER, $permission, [], fn () => $way[1]());
+                echo 'done ';
+            }
+            PHP;
+        $this->assertSame('done done ', self::finish(self::start($program, self::QUOTA)));
+    }
+
     public function testWorkMustCommit()
     {
         $pdo = Server::pdo();

@@ -5,7 +5,7 @@
 
 use super::{
     database::{Connection, Link},
-    zend::{lift_memory_limit, with_exception_aside},
+    zend::{after_script, lift_memory_limit, with_exception_aside},
 };
 use crate::{
     Failure, Result,
@@ -37,7 +37,7 @@ pub fn take_held() -> Vec<Rc<Held>> {
 pub fn release_abandoned() {
     for held in take_held() {
         lift_memory_limit();
-        held.release();
+        after_script(|| _ = held.release());
     }
 }
 

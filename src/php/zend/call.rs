@@ -154,3 +154,21 @@ pub fn with_exception_aside<T>(clean_up: impl FnOnce() -> T) -> T {
         result
     }
 }
+
+/// Runs clean-up code after the script has ended, and drops what it throws. With no frame to catch it in, PHP would
+/// make any exception a fatal error.
+pub fn after_script(clean_up: impl FnOnce()) {
+    // SAFETY: PHP gives each Fiber such a bottom frame: all zeros, with a nameless built-in function. It is unlinked
+    // before it ends, here or by a fatal error.
+    unsafe {
+        let mut function: ffi::zend_function = std::mem::zeroed();
+        function.type_ = ffi::ZEND_INTERNAL_FUNCTION as _;
+        let mut frame: ffi::zend_execute_data = std::mem::zeroed();
+        let current = &raw mut (*ffi::ext_php_rs_executor_globals()).current_execute_data;
+        (frame.func, frame.prev_execute_data) = (&raw mut function, *current);
+        let earlier = current.replace(&raw mut frame);
+        clean_up();
+        zend_clear_exception();
+        current.write(earlier);
+    }
+}

@@ -15,7 +15,7 @@ mod runtime;
 mod val;
 
 pub use array::{ArrayBuilder, Table};
-pub use call::{Function, catch, with_exception_aside};
+pub use call::{Function, after_script, catch, with_exception_aside};
 pub use class::{Class, Known};
 pub use frame::{Call, run};
 pub use native::{Declaration, Method, Native, Param, Registered, Type};
