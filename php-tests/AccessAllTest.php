@@ -9,6 +9,7 @@ use Grant\InputException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Throws;
+use PHPUnit\Framework\Attributes\DataProviderExternal;
 use PHPUnit\Framework\TestCase;
 
 final class AccessAllTest extends TestCase
@@ -59,6 +60,7 @@ final class AccessAllTest extends TestCase
     }
 
     /** @dataProvider \Grant\Tests\Support\Server::connections */
+    #[DataProviderExternal(Server::class, 'connections')]
     public function testAThousandRowsTakeAFewStatementsInEveryShape($connect)
     {
         $shapes = [

@@ -9,6 +9,7 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\RandomWorld;
 use Grant\Tests\Support\Server;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /** Seeded properties: every way to ask gives the answer of can(). GRANT_SEED and GRANT_ROUNDS widen the search. */
@@ -33,7 +34,7 @@ final class AgreementTest extends TestCase
     private function world($connect)
     {
         $pdo = $connect() === null ? new PDO('sqlite::memory:') : Server::reset("SET sql_mode = ''");
-        $seed = crc32($this->getName()) + (int) getenv('GRANT_SEED');
+        $seed = crc32(static::class . $this->dataName()) + (int) getenv('GRANT_SEED');
         return [new RandomWorld($seed, $pdo), $pdo, $connect() ?? $pdo];
     }
 
@@ -60,6 +61,7 @@ final class AgreementTest extends TestCase
     }
 
     /** @dataProvider databases */
+    #[DataProvider('databases')]
     public function testWhereSelectsTheRowsThatCanGrantsForOneCondition($connect)
     {
         [$world, $pdo, $connection] = $this->world($connect);
@@ -72,6 +74,7 @@ final class AgreementTest extends TestCase
     }
 
     /** @dataProvider databases */
+    #[DataProvider('databases')]
     public function testWhereSelectsTheRowsThatCanGrantsThroughOrderBansRolesLimitsAndRequire($connect)
     {
         [$world, $pdo, $connection] = $this->world($connect);
@@ -82,6 +85,7 @@ final class AgreementTest extends TestCase
     }
 
     /** @dataProvider databases */
+    #[DataProvider('databases')]
     public function testBatchedStatementsAnswerAsSingleOnesDo($connect)
     {
         [$world, , $connection] = $this->world($connect);

@@ -6,6 +6,7 @@ namespace Grant\Tests;
 
 use Grant\DeniedException;
 use Grant\Tests\Support\Policies as P;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class ChangesTest extends TestCase
@@ -53,6 +54,7 @@ final class ChangesTest extends TestCase
     }
 
     /** @dataProvider cases */
+    #[DataProvider('cases')]
     public function testChangesAreAllowedOrTheirForbiddenFieldsNamed($forbidden, $changes, ...$policiesByRole)
     {
         $roles = array_map(fn ($n) => P::role("r$n", ['Article' => $policiesByRole[$n]]), array_keys($policiesByRole));

@@ -8,6 +8,7 @@ use DateTimeImmutable;
 use Grant\SchemaException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Throws;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class ConditionsTest extends TestCase
@@ -73,6 +74,7 @@ final class ConditionsTest extends TestCase
     }
 
     /** @dataProvider comparisons */
+    #[DataProvider('comparisons')]
     public function testValuesCompareByGrantsOwnRulesFromEitherSide($left, $op, $right, $truth)
     {
         $mirrored = strtr($op, '<>', '><');
@@ -132,6 +134,7 @@ final class ConditionsTest extends TestCase
     }
 
     /** @dataProvider conditions */
+    #[DataProvider('conditions')]
     public function testAConditionHasItsTruth($condition, $truth)
     {
         $record = [
@@ -210,6 +213,7 @@ final class ConditionsTest extends TestCase
     }
 
     /** @dataProvider slips */
+    #[DataProvider('slips')]
     public function testASlipIsRefusedWithItsLikelyFix($condition, $mention)
     {
         $this->thrown(SchemaException::class, fn () => P::member([P::allow($condition)]), 'records', $mention);

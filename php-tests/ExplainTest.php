@@ -9,6 +9,7 @@ use Grant\DeniedException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Throws;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class ExplainTest extends TestCase
@@ -35,6 +36,7 @@ final class ExplainTest extends TestCase
     }
 
     /** @dataProvider reasons */
+    #[DataProvider('reasons')]
     public function testADenialNamesItsReason($policy, $reason)
     {
         $record = ['ownerID' => 7, 'by' => (object) ['name' => 'Ann'], 'empty' => null];

@@ -8,6 +8,7 @@ use DateTimeImmutable;
 use Grant\InputException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Throws;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class FieldsTest extends TestCase
@@ -77,6 +78,7 @@ final class FieldsTest extends TestCase
     }
 
     /** @dataProvider cases */
+    #[DataProvider('cases')]
     public function testFieldsAreKeptAsTheEntriesSay($record, $expected, ...$fields)
     {
         $this->assertSame($expected, self::read($record, ...$fields));

@@ -12,6 +12,9 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Throws;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\DataProviderExternal;
+use PHPUnit\Framework\Attributes\Group;
 use PHPUnit\Framework\TestCase;
 
 final class PerformTest extends TestCase
@@ -73,6 +76,8 @@ final class PerformTest extends TestCase
      * @dataProvider databases
      * @group external
      */
+    #[DataProvider('databases')]
+    #[Group('external')]
     public function testTwentyFourParallelRequestsCreateExactlyFiveRows($kind)
     {
         $file = tempnam(sys_get_temp_dir(), 'grant');
@@ -99,6 +104,7 @@ final class PerformTest extends TestCase
     }
 
     /** @dataProvider \Grant\Tests\Support\Server::connections */
+    #[DataProviderExternal(Server::class, 'connections')]
     public function testTheLockCoversOneUsersWorkAndEndsWithIt($connect)
     {
         $connection = $connect();

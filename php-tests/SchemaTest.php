@@ -8,6 +8,7 @@ use Grant;
 use Grant\SchemaException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Throws;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class SchemaTest extends TestCase
@@ -84,6 +85,7 @@ final class SchemaTest extends TestCase
     }
 
     /** @dataProvider badPolicies */
+    #[DataProvider('badPolicies')]
     public function testAFaultyPolicyIsRefused($fault, $mention)
     {
         $this->thrown(SchemaException::class, fn () => P::member([$fault + P::allow()]), 'policy 1', $mention);
@@ -118,6 +120,7 @@ final class SchemaTest extends TestCase
     }
 
     /** @dataProvider badSchemas */
+    #[DataProvider('badSchemas')]
     public function testAFaultySchemaIsRefused($json, $mention)
     {
         $this->thrown(SchemaException::class, fn () => (new Grant())->fromJson($json), '<json>:1:', $mention);
@@ -148,6 +151,7 @@ final class SchemaTest extends TestCase
     }
 
     /** @dataProvider doubts */
+    #[DataProvider('doubts')]
     public function testADoubtfulSchemaLoadsWithOneWarning($roles, $mention, $require = [])
     {
         $warnings = P::load($roles, null, $require)->warnings();

@@ -12,6 +12,8 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Throws;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\DataProviderExternal;
 use PHPUnit\Framework\TestCase;
 
 final class SqlTest extends TestCase
@@ -29,6 +31,7 @@ final class SqlTest extends TestCase
     }
 
     /** @dataProvider \Grant\Tests\Support\Server::connections */
+    #[DataProviderExternal(Server::class, 'connections')]
     public function testStatementsHaveTheSameTruthOnEveryConnection($connect)
     {
         $user = [
@@ -94,6 +97,7 @@ final class SqlTest extends TestCase
     }
 
     /** @dataProvider \Grant\Tests\Support\Server::connections */
+    #[DataProviderExternal(Server::class, 'connections')]
     public function testALimitHoldsWhileTheSumOfTheRowsIsBelowItsAmount($connect)
     {
         $connection = $connect();
@@ -127,6 +131,7 @@ final class SqlTest extends TestCase
     }
 
     /** @dataProvider \Grant\Tests\Support\Server::connections */
+    #[DataProviderExternal(Server::class, 'connections')]
     public function testAFailingStatementThrowsAndTheNextOneWorks($connect)
     {
         $connection = $connect();
@@ -215,6 +220,7 @@ final class SqlTest extends TestCase
     }
 
     /** @dataProvider refused */
+    #[DataProvider('refused')]
     public function testAnUnsafeOrMisleadingStatementIsRefusedAtLoad($statement, $mention)
     {
         $this->thrown(SchemaException::class, fn () => P::member([P::allow($statement)]), $mention);

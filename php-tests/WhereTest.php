@@ -10,6 +10,7 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Throws;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /** AgreementTest holds the fragments against can(); these are the cases that random policies do not reach. */
@@ -123,6 +124,7 @@ final class WhereTest extends TestCase
     }
 
     /** @dataProvider inexact */
+    #[DataProvider('inexact')]
     public function testWhatCannotBeExactThrowsWithAWayToMendIt($condition, $mention)
     {
         $this->thrown(InputException::class, fn () => $this->where($condition), 'cannot be exact', $mention);

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Tests\Cli;
 
 use Grant\Tests\Support\Policies as P;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 final class CasesTest extends CommandTestCase
 {
@@ -36,6 +37,7 @@ final class CasesTest extends CommandTestCase
     }
 
     /** @dataProvider failures */
+    #[DataProvider('failures')]
     public function testAFailureSaysWhatDiffers($case, $message)
     {
         $words = ['test', $this->member(P::allow(P::OWN, '*, !secret')), $this->cases($case)];
@@ -57,6 +59,7 @@ final class CasesTest extends CommandTestCase
     }
 
     /** @dataProvider badCases */
+    #[DataProvider('badCases')]
     public function testACaseThatWouldCheckNothingIsRefused($case, $message)
     {
         $this->assertStringContainsString($message, $this->text(2, 'test', $this->member(), $this->cases($case)));

@@ -8,6 +8,7 @@ use Grant;
 use Grant\Cli\Diff\Comparison;
 use Grant\Cli\PolicyFile;
 use Grant\DeniedException;
+use PHPUnit\Framework\Attributes\Group;
 use PHPUnit\Framework\TestCase;
 
 final class DiffSoundnessTest extends TestCase
@@ -16,6 +17,7 @@ final class DiffSoundnessTest extends TestCase
     private const CHANGES = [['x' => 1], ['x' => 2], ['y' => 1], ['y' => null], ['aB' => 1], ['p->q' => 1], []];
 
     /** @group heavy */
+    #[Group('heavy')]
     public function testWhereDiffFindsNoGainNoRealDecisionWidens()
     {
         $judged = ['same' => 0, 'narrower' => 0, 'wider' => 0];

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Tests\Cli;
 
 use Grant\Tests\Support\Policies as P;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 final class DiffTest extends CommandTestCase
 {
@@ -33,6 +34,7 @@ final class DiffTest extends CommandTestCase
     }
 
     /** @dataProvider edits */
+    #[DataProvider('edits')]
     public function testAnEditIsJudgedInBothDirections($old, $new, $expected)
     {
         $kinds = fn ($old, $new) => preg_replace('/.* /', '', $this->changes($old, $new));

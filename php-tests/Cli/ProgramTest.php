@@ -6,6 +6,7 @@ namespace Grant\Tests\Cli;
 
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Process;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 final class ProgramTest extends CommandTestCase
 {
@@ -20,6 +21,7 @@ final class ProgramTest extends CommandTestCase
     }
 
     /** @dataProvider mistakes */
+    #[DataProvider('mistakes')]
     public function testAMistakeIsNamedInEitherFormat($words, $message)
     {
         $this->assertStringContainsString($message, $this->text(2, ...$words));

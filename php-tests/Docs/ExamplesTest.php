@@ -7,6 +7,7 @@ namespace Grant\Tests\Docs;
 use Grant;
 use Grant\Tests\Support\Folder;
 use Grant\Tests\Support\Server;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /**
@@ -42,6 +43,7 @@ final class ExamplesTest extends TestCase
     }
 
     /** @dataProvider pagesWithPolicies */
+    #[DataProvider('pagesWithPolicies')]
     public function testEveryPolicyLoadsWithoutWarnings($page)
     {
         $policies = array_filter($page->blocks(), fn ($block) => $block[0] === 'json');
@@ -52,6 +54,7 @@ final class ExamplesTest extends TestCase
     }
 
     /** @dataProvider pagesOnEachDatabase */
+    #[DataProvider('pagesOnEachDatabase')]
     public function testEveryExamplePrintsWhatThePageSays($page, $dsn)
     {
         $script = '<?php chdir(__DIR__); $pdo = new PDO(' . var_export($dsn(), true) . ", 'root');\n";

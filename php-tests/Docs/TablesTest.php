@@ -9,6 +9,7 @@ use Grant\InputException;
 use Grant\SchemaException;
 use Grant\Tests\Support\Policies;
 use Grant\Tests\Support\Server;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 use ReflectionClass;
 
@@ -28,6 +29,7 @@ final class TablesTest extends TestCase
     }
 
     /** @dataProvider conditions */
+    #[DataProvider('conditions')]
     public function testAConditionHasTheTruthShown($condition, $record, $result)
     {
         $user = self::given('docs/conditions.md', 'the user is');
@@ -41,6 +43,7 @@ final class TablesTest extends TestCase
     }
 
     /** @dataProvider fields */
+    #[DataProvider('fields')]
     public function testFieldsShowWhatIsListed($fields, $visible)
     {
         $grant = Policies::member([Policies::allow('any', $fields)]);
@@ -59,6 +62,7 @@ final class TablesTest extends TestCase
     }
 
     /** @dataProvider slips */
+    #[DataProvider('slips')]
     public function testASlipIsRefusedAndItsMendLoads($slip, $mended)
     {
         $role = Policies::role('member', ['Article' => [$mended], 'User' => [Policies::allow()]]);
@@ -73,6 +77,7 @@ final class TablesTest extends TestCase
     }
 
     /** @dataProvider rules */
+    #[DataProvider('rules')]
     public function testARuleLeavesRoomOnlyBelowItsAmount($rule)
     {
         $pdo = Server::reset(
@@ -91,6 +96,7 @@ final class TablesTest extends TestCase
     }
 
     /** @dataProvider locks */
+    #[DataProvider('locks')]
     public function testALockIsSharedByWhomTheTableSays($from, $holder)
     {
         $pdo = Server::reset(

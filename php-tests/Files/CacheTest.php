@@ -6,8 +6,10 @@ namespace Grant\Tests\Files;
 
 use Grant\Tests\Support\Process;
 use Grant\Tests\Support\WorkerTestCase;
+use PHPUnit\Framework\Attributes\Group;
 
 /** @group external */
+#[Group('external')]
 final class CacheTest extends WorkerTestCase
 {
     public function testLaterRequestsUseWhatTheFirstCompiled()

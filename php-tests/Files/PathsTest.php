@@ -13,6 +13,8 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Script;
 use Grant\Tests\Support\Thrown;
 use PharData;
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\Group;
 use PHPUnit\Framework\TestCase;
 
 final class PathsTest extends TestCase
@@ -89,6 +91,7 @@ final class PathsTest extends TestCase
     }
 
     /** @dataProvider unreadable */
+    #[DataProvider('unreadable')]
     public function testWhatCannotBeReadIsNamedAndKeepsTheEarlierSchema($path, $words)
     {
         Wrapper::serve(fn () => false);
@@ -113,6 +116,7 @@ final class PathsTest extends TestCase
     }
 
     /** @group external */
+    #[Group('external')]
     public function testOpenBasedirHoldsEvenForAFileThatIsCached()
     {
         $outside = $this->folder->write('app-private/policy.json', Texts::granting());

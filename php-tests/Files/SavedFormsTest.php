@@ -8,6 +8,7 @@ use Grant;
 use Grant\SchemaException;
 use Grant\Tests\Support\Folder;
 use Grant\Tests\Support\Thrown;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /** One policy, as editors, chat windows and spreadsheets leave it. */
@@ -25,6 +26,7 @@ final class SavedFormsTest extends TestCase
         JSON;
 
     /** @dataProvider harmless */
+    #[DataProvider('harmless')]
     public function testAHarmlessDifferenceChangesNothing($bytes)
     {
         foreach ([self::load($bytes), (new Grant())->fromJson($bytes)] as $grant) {
@@ -64,6 +66,7 @@ final class SavedFormsTest extends TestCase
     }
 
     /** @dataProvider refused */
+    #[DataProvider('refused')]
     public function testAnythingElseIsRefusedWithItsPlaceAndCause($bytes, $line, $cause)
     {
         $thrown = Thrown::by(fn () => self::load($bytes), SchemaException::class, $cause);

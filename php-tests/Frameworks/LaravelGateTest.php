@@ -13,6 +13,7 @@ use Grant\Tests\Support\Policies as P;
 use Illuminate\Auth\Middleware\Authorize;
 use Illuminate\Notifications\DatabaseNotification;
 use Illuminate\Routing\Middleware\SubstituteBindings;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 final class LaravelGateTest extends LaravelCase
 {
@@ -179,6 +180,7 @@ final class LaravelGateTest extends LaravelCase
     }
 
     /** @dataProvider mistakes */
+    #[DataProvider('mistakes')]
     public function testAMistakeIsAnErrorAndNoGrant($settings, $user, $message, $class = InputException::class)
     {
         config($settings);

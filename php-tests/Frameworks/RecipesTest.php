@@ -6,6 +6,7 @@ namespace Grant\Tests\Frameworks;
 
 use Grant;
 use Grant\Tests\Support\{Folder, Process, Server};
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class RecipesTest extends TestCase
@@ -13,6 +14,7 @@ final class RecipesTest extends TestCase
     private const EXAMPLES = __DIR__ . '/../../examples';
 
     /** @dataProvider recipes */
+    #[DataProvider('recipes')]
     public function testThePageShowsTheFilesOfItsExample($name, $policy, $code)
     {
         $this->assertStringEqualsFile(self::EXAMPLES . "/$name/$policy", Page::blocks($name, 'json')[0]);

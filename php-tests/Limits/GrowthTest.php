@@ -4,14 +4,19 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Limits;
 
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\Group;
+
 /**
  * Large input within the limits. Work that doubled at each step would hang here, or run out of memory.
  *
  * @group external
  */
+#[Group('external')]
 final class GrowthTest extends CappedTestCase
 {
     /** @dataProvider sizes */
+    #[DataProvider('sizes')]
     public function testLargeInputIsAnsweredRightly($workload, $size)
     {
         $this->assertSame('true', self::capped('var_export(Workloads::$workload($size)());', get_defined_vars()));

@@ -4,7 +4,11 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Limits;
 
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\Group;
+
 /** @group external */
+#[Group('external')]
 final class RefusalTest extends CappedTestCase
 {
     private const TOOLS = <<<'PHP'
@@ -17,6 +21,7 @@ final class RefusalTest extends CappedTestCase
         PHP;
 
     /** @dataProvider justWithin */
+    #[DataProvider('justWithin')]
     public function testInputAtALimitIsTaken($code)
     {
         $this->assertSame('taken', self::capped(self::TOOLS . "echo ($code) ? 'taken' : 'denied';"));
@@ -35,6 +40,7 @@ final class RefusalTest extends CappedTestCase
     }
 
     /** @dataProvider schemas */
+    #[DataProvider('schemas')]
     public function testASchemaPastALimitIsRefusedByName($code, $limit)
     {
         $output = self::capped(self::TOOLS . "$code;");
@@ -68,6 +74,7 @@ final class RefusalTest extends CappedTestCase
     }
 
     /** @dataProvider records */
+    #[DataProvider('records')]
     public function testARecordPastALimitIsRefusedByName($code, $limit)
     {
         $output = self::capped(self::TOOLS . "$code;");

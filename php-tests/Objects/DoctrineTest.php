@@ -14,6 +14,7 @@ use Grant\InputException;
 use Grant\Tests\Objects\Doctrine\Book;
 use Grant\Tests\Objects\Doctrine\Shelf;
 use Grant\Tests\Support\Policies as P;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 require_once 'Doctrine/ORM/autoload.php';
@@ -40,6 +41,7 @@ final class DoctrineTest extends TestCase
     }
 
     /** @dataProvider conditions */
+    #[DataProvider('conditions')]
     public function testAnUnloadedProxyAnswersAsItsEntityWould($condition, $id, $expected)
     {
         $this->assertSame($expected, P::truth($condition, $this->proxy($id)));

@@ -9,6 +9,7 @@ use Grant\Tests\Objects\Eloquent\Story;
 use Grant\Tests\Objects\Eloquent\Writer;
 use Grant\Tests\Support\Policies as P;
 use Illuminate\Database\Capsule\Manager;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 require_once 'Illuminate/Database/autoload.php';
@@ -39,6 +40,7 @@ final class EloquentTest extends TestCase
     }
 
     /** @dataProvider conditions */
+    #[DataProvider('conditions')]
     public function testConditionsSeeAttributesAsTheApplicationDoes($condition, $id, $expected)
     {
         $this->assertSame($expected, P::truth($condition, Story::find($id)));
@@ -103,6 +105,7 @@ final class EloquentTest extends TestCase
     }
 
     /** @dataProvider fieldLists */
+    #[DataProvider('fieldLists')]
     public function testHiddenAttributesStayHidden($fields)
     {
         $visible = P::read(P::member([P::allow('any', $fields)]), Writer::find(7));

@@ -9,6 +9,7 @@ use ArrayObject;
 use Grant\Tests\Objects\Plain\Owned;
 use Grant\Tests\Support\Policies as P;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class PropertiesTest extends TestCase
@@ -20,6 +21,7 @@ final class PropertiesTest extends TestCase
     }
 
     /** @dataProvider unreadable */
+    #[DataProvider('unreadable')]
     public function testWhatOutsideCodeCannotReadIsMissing($name)
     {
         $this->assertNull(P::truth("\$resource.$name != null", self::entity()));

@@ -6,6 +6,7 @@ namespace Grant\Tests\Objects;
 
 use Grant\Tests\Objects\Plain\Shows;
 use Grant\Tests\Support\Policies as P;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /** Holders whose jsonSerialize() shows something other than what they hold. */
@@ -19,6 +20,7 @@ final class SerializingTest extends TestCase
     }
 
     /** @dataProvider notArrays */
+    #[DataProvider('notArrays')]
     public function testItMayShowSomethingOtherThanAnArray($shown, $expected)
     {
         $visible = P::read(P::member([P::allow()]), new Shows(['a' => 'held'], fn () => $shown));
@@ -36,6 +38,7 @@ final class SerializingTest extends TestCase
     }
 
     /** @dataProvider lists */
+    #[DataProvider('lists')]
     public function testEachShownItemIsDecidedOnTheItemItWasMadeFrom($show, $expected)
     {
         $this->assertSame($expected, self::notes($show));
@@ -56,6 +59,7 @@ final class SerializingTest extends TestCase
     }
 
     /** @dataProvider disguises */
+    #[DataProvider('disguises')]
     public function testNoDisguiseLetsADeniedItemThrough($disguise)
     {
         $sorted = fn ($notes) => array_map($disguise, [$notes[1], $notes[0], $notes[2]]);

@@ -10,11 +10,13 @@ use Grant\Tests\Objects\Plain\Level;
 use Grant\Tests\Objects\Plain\Rank;
 use Grant\Tests\Objects\Plain\Stage;
 use Grant\Tests\Support\Policies as P;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class ValuesTest extends TestCase
 {
     /** @dataProvider comparisons */
+    #[DataProvider('comparisons')]
     public function testAValueComparesAsWhatItStandsFor($value, $test, $expected)
     {
         $this->assertSame($expected, P::truth("\$resource.x $test", ['x' => $value]));
@@ -93,6 +95,7 @@ final class ValuesTest extends TestCase
     }
 
     /** @dataProvider fieldLists */
+    #[DataProvider('fieldLists')]
     public function testAReferenceIsReadAndThenLeftBehind($fields, $cast)
     {
         $author = 7;

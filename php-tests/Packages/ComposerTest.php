@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Packages;
 
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class ComposerTest extends TestCase
@@ -23,6 +24,7 @@ final class ComposerTest extends TestCase
     }
 
     /** @dataProvider waysIn */
+    #[DataProvider('waysIn')]
     public function testWithoutTheExtensionTheStubsFailLoudly($code): void
     {
         $output = $this->php(null, "try { $code; } catch (Grant\Exception \$error) { echo \$error->getMessage(); }");

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Tests\Packages;
 
 use Grant\Tests\Support\Fpm;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /** What scripts/package builds, unpacked outside the checkout. */
@@ -62,6 +63,7 @@ final class PackagesTest extends TestCase
     }
 
     /** @dataProvider steps */
+    #[DataProvider('steps')]
     public function testTheDebEnablesAndDisablesThroughDebiansHelper($script, $action, $expected): void
     {
         $helper = self::$shell->folder->write('helper', 'php_invoke() { echo "$@"; }');

@@ -10,6 +10,7 @@ use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Thrown;
 use mysqli_driver;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class ApplicationConnectionTest extends TestCase
@@ -30,6 +31,7 @@ final class ApplicationConnectionTest extends TestCase
     }
 
     /** @dataProvider connections */
+    #[DataProvider('connections')]
     public function testItsTransactionIsSeenAndLeftOpen($connect)
     {
         $connection = $connect();
@@ -42,6 +44,7 @@ final class ApplicationConnectionTest extends TestCase
     }
 
     /** @dataProvider connections */
+    #[DataProvider('connections')]
     public function testItsSettingsStayAndNoResultIsLeftUnread($connect)
     {
         mysqli_report(MYSQLI_REPORT_OFF);
@@ -59,6 +62,7 @@ final class ApplicationConnectionTest extends TestCase
     }
 
     /** @dataProvider connections */
+    #[DataProvider('connections')]
     public function testALostConnectionIsAnErrorAndNeverADenialOrAGrant($connect)
     {
         $connection = $connect();

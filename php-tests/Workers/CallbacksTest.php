@@ -9,12 +9,14 @@ use Fiber;
 use Grant;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Thrown;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 /** The application's code misbehaves in the middle of a call, in a process that lives on. */
 final class CallbacksTest extends TestCase
 {
     /** @dataProvider places */
+    #[DataProvider('places')]
     public function testItsExceptionPassesThroughAndTheInstanceGoesOn($place)
     {
         [$grant, $mine] = [new Grant(), new DomainException()];
@@ -23,6 +25,7 @@ final class CallbacksTest extends TestCase
     }
 
     /** @dataProvider places */
+    #[DataProvider('places')]
     public function testItMayCallTheSameInstanceAgain($place)
     {
         $grant = new Grant();
@@ -31,6 +34,7 @@ final class CallbacksTest extends TestCase
     }
 
     /** @dataProvider places */
+    #[DataProvider('places')]
     public function testReplacingAllThatTheInstanceHoldsLeavesTheRunningCallAlone($place)
     {
         $grant = new Grant();
@@ -42,6 +46,7 @@ final class CallbacksTest extends TestCase
     }
 
     /** @dataProvider placesThatCanSuspend */
+    #[DataProvider('placesThatCanSuspend')]
     public function testManyFibersMayBeSuspendedInOneInstanceAtOnce($place)
     {
         $grant = new Grant();
@@ -54,6 +59,7 @@ final class CallbacksTest extends TestCase
     }
 
     /** @dataProvider placesThatCanSuspend */
+    #[DataProvider('placesThatCanSuspend')]
     public function testAFiberMayBeDroppedInMidCall($place)
     {
         $grant = new Grant();

@@ -11,6 +11,8 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Script;
 use Grant\Tests\Support\Thrown;
 use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\Group;
 use PHPUnit\Framework\TestCase;
 use WeakReference;
 
@@ -44,6 +46,7 @@ final class InstancesTest extends TestCase
     }
 
     /** @dataProvider cycles */
+    #[DataProvider('cycles')]
     public function testTheCollectorFreesACycleAndNothingThatIsInUse($tie)
     {
         $pdo = new class ('sqlite::memory:') extends PDO {
@@ -85,6 +88,7 @@ final class InstancesTest extends TestCase
     }
 
     /** @group external */
+    #[Group('external')]
     public function testThePasswordShowsInNoMessageDumpOrTrace()
     {
         $folder = new Folder();

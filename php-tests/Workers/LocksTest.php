@@ -11,6 +11,7 @@ use Grant\Tests\Support\Script;
 use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Thrown;
 use Grant\Tests\Support\WorkerTestCase;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** The lock of perform() outlives no request, however that ends. */
 final class LocksTest extends WorkerTestCase
@@ -29,6 +30,7 @@ final class LocksTest extends WorkerTestCase
         PHP;
 
     /** @dataProvider endings */
+    #[DataProvider('endings')]
     public function testItIsReleasedWhenTheRequestEndsInsideTheWork($kind, $way, $proof)
     {
         $output = $this->serve(self::PERFORM . '$perform(fn () => Ending::by($way));', $this->with($kind, $way));
@@ -39,6 +41,7 @@ final class LocksTest extends WorkerTestCase
     }
 
     /** @dataProvider ways */
+    #[DataProvider('ways')]
     public function testItIsReleasedWhenTheWorkLeavesAResultUnread($way)
     {
         $this->serve(self::PERFORM . '$perform(function () use ($connection, $way) {
@@ -50,6 +53,7 @@ final class LocksTest extends WorkerTestCase
     }
 
     /** @dataProvider kinds */
+    #[DataProvider('kinds')]
     public function testItIsReleasedWhenAFiberIsLeftSuspendedInTheWork($kind)
     {
         $code = '($fiber = new Fiber($perform))->start(fn () => Fiber::suspend()); echo "suspended";';
@@ -58,6 +62,7 @@ final class LocksTest extends WorkerTestCase
     }
 
     /** @dataProvider kinds */
+    #[DataProvider('kinds')]
     public function testItOutlastsAForkedChildAndEndsWithAKilledProcess($kind)
     {
         // A child that ends closes the application's own connection, whatever Grant does.

@@ -4,6 +4,8 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Workers;
 
+use PHPUnit\Framework\Attributes\Group;
+use PHPUnit\Framework\Attributes\RequiresOperatingSystem;
 use PHPUnit\Framework\TestCase;
 
 /**
@@ -12,6 +14,8 @@ use PHPUnit\Framework\TestCase;
  * @group heavy
  * @requires OS Linux
  */
+#[Group('heavy')]
+#[RequiresOperatingSystem('Linux')]
 final class MemoryTest extends TestCase
 {
     public function testAMillionCallsLeaveMemoryFlat()

@@ -10,6 +10,7 @@ use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Process;
 use Grant\Tests\Support\Script;
 use Grant\Tests\Support\Thrown;
+use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class OwnConnectionTest extends TestCase
@@ -151,6 +152,7 @@ final class OwnConnectionTest extends TestCase
     }
 
     /** @dataProvider badTls */
+    #[DataProvider('badTls')]
     public function testABadCertificateIsRefusedWithItsCause($changes, $words)
     {
         Thrown::by(fn () => Question::isOdd(self::tls($changes), 1), DatabaseException::class, $words);

@@ -6,13 +6,17 @@ namespace Grant\Tests\Workers;
 
 use Grant\Tests\Support\Server;
 use Grant\Tests\Support\WorkerTestCase;
+use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\Group;
 
 /** @group external */
+#[Group('external')]
 final class RequestsTest extends WorkerTestCase
 {
     private const USE = 'use Grant\Tests\Workers\{Ending, Hook, Question};';
 
     /** @dataProvider endings */
+    #[DataProvider('endings')]
     public function testTheWorkerServesOnAfterARequestEndsInMidCall($way, $proof)
     {
         foreach (Hook::PLACES as $place) {
@@ -28,6 +32,7 @@ final class RequestsTest extends WorkerTestCase
     }
 
     /** @dataProvider endings */
+    #[DataProvider('endings')]
     public function testShutdownFunctionsCanStillUseTheInstance($way)
     {
         $output = $this->serve(self::USE . <<<'PHP'
