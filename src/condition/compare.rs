@@ -84,6 +84,13 @@ fn order(left: Scalar<'_>, right: Scalar<'_>, equality: bool, zone: Zone) -> Opt
     match (left, right) {
         (Scalar::Int(a), Scalar::Text(b)) if let Some(b) = small_integer(b) => Some(a.cmp(&b)),
         (Scalar::Text(a), Scalar::Int(b)) if let Some(a) = small_integer(a) => Some(a.cmp(&b)),
+        (Scalar::Uid(a), Scalar::Uid(b)) if a.is(b) => Some(Ordering::Equal),
+        (Scalar::Uid(uid), Scalar::Text(text)) | (Scalar::Text(text), Scalar::Uid(uid)) if equality => {
+            Some(if uid.is_spelled(text) { Ordering::Equal } else { Ordering::Less })
+        }
+        // In any other comparison an identifier is its text.
+        (Scalar::Uid(a), _) => order(Scalar::Text(a.text().as_bytes()), right, equality, zone),
+        (_, Scalar::Uid(b)) => order(left, Scalar::Text(b.text().as_bytes()), equality, zone),
         (Scalar::Bool(_), _) | (_, Scalar::Bool(_)) => equality.then_some(boolean(left)?.cmp(&boolean(right)?)),
         (Scalar::Date(_), _) | (_, Scalar::Date(_)) => Some(instant(left, zone)?.cmp(&instant(right, zone)?)),
         (Scalar::Text(a), Scalar::Text(b)) => match (Decimal::parse(a), Decimal::parse(b)) {

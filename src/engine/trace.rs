@@ -52,6 +52,7 @@ impl Reason {
             Scalar::Int(_) | Scalar::Float(_) | Scalar::Big(_) => "a number",
             Scalar::Text(_) => "text",
             Scalar::Date(_) => "a date",
+            Scalar::Uid(_) => "a UUID or ULID",
             Scalar::Other => "an array or object",
         };
         Self::Unusable(format!("{} cannot be compared with {} here", kind(left), kind(right)))

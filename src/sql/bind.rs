@@ -61,6 +61,7 @@ impl Param {
             (Some(Flag::Date), _) => date(compare::instant(value, zone)?)?,
             (Some(Flag::Integer), _) | (None, Scalar::Null | Scalar::Other) => return None,
             (None, Scalar::Text(text)) => Self::Text(text.into()),
+            (None, Scalar::Uid(uid)) => Self::Text(uid.text().into()),
             (None, Scalar::Date(instant)) => date(instant)?,
             (None, Scalar::Bool(value)) => Self::Bool(value),
             (None, Scalar::Int(number)) => Self::Int(number),

@@ -1,6 +1,9 @@
 //! How the engine reads the host's users and records in place, and builds its results.
 
 mod json;
+mod uid;
+
+pub use uid::Uid;
 
 use crate::{Result, name::Name};
 
@@ -24,6 +27,8 @@ pub enum Scalar<'a> {
     Text(&'a [u8]),
     /// Microseconds since 1970.
     Date(i64),
+    /// A UUID or ULID object.
+    Uid(Uid),
     Other,
 }
 

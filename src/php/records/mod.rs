@@ -1,5 +1,6 @@
 //! PHP's arrays and objects as the engine's values.
 
+mod eloquent;
 mod reader;
 
 pub use reader::take_readers;

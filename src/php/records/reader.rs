@@ -1,9 +1,10 @@
 //! Reading an object: a public property, else `ArrayAccess` or a getter, else `__get`.
 
+use super::eloquent::{self, Attribute};
 use crate::{
     Result,
     condition::date::SECOND,
-    name::{Hashed, Name, fold, same},
+    name::{Hashed, Name, same},
     php::zend::{ArrayBuilder, Class, Function, Known, Object, Val},
     value::{Kind, Scalar, Value},
 };
@@ -48,10 +49,8 @@ struct Field {
     hash: u64,
     is_public: bool,
     getter: Option<Function>,
-    /// A model's method of this name, which may define a relation.
-    relation: Option<Function>,
-    /// Whether a model has a relation or an accessor for it.
-    is_computed: bool,
+    /// Only of an Eloquent model.
+    attribute: Option<Attribute>,
 }
 
 fn spread(hash: u64) -> u64 {
@@ -86,7 +85,7 @@ impl Reader {
         Self {
             class,
             is_proxy,
-            is_eloquent: class.is_named("illuminate\\database\\eloquent\\model"),
+            is_eloquent: eloquent::is_model(class),
             offsets: offsets.filter(|_| class.is(Known::ArrayAccess)),
             magic_get: class.method(b"__get").filter(|_| has_magic),
             serializer: class.method(b"jsonserialize").filter(|_| class.is(Known::JsonSerializable)),
@@ -140,14 +139,8 @@ impl Reader {
         let text = Val::text(name.bytes);
         let hash = text.known_hash().unwrap_or_default();
         let getter = if self.offsets.is_some() { None } else { self.getter(name.bytes) };
-        let relation = self.class.method(&name.bytes.to_ascii_lowercase()).filter(|_| self.is_eloquent);
-        let joined = fold(name.bytes);
-        let accessors = [[b"get", joined.as_slice(), b"attribute"].concat(), joined.to_vec()];
-        let is_computed =
-            relation.is_some() || (self.is_eloquent && accessors.iter().any(|name| self.class.method(name).is_some()));
         let field = Rc::new(Field {
-            is_computed,
-            relation,
+            attribute: self.is_eloquent.then(|| Attribute::new(self.class, name.bytes)),
             name: text,
             hash,
             is_public: self.class.has_public_property(name.bytes),
@@ -179,20 +172,13 @@ impl Reader {
         Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
     }
 
-    /// A field's value, and whether a relation was loaded for this and unloaded again. Left loaded, it
-    /// would be in the model's output.
+    /// A field's value, and whether a relation was loaded for this and unloaded again.
     pub fn read_without_trace(&self, object: Object<'_>, name: Hashed<'_>) -> Result<(Option<Val>, bool)> {
         let field = self.field(name);
-        if !field.is_computed {
-            return Ok((self.value(object, &field)?, false));
+        match &field.attribute {
+            Some(attribute) => attribute.without_trace(object, || self.value(object, &field)),
+            None => Ok((self.value(object, &field)?, false)),
         }
-        let before = self.listing(object, "getrelations")?;
-        let value = self.value(object, &field)?;
-        let has_loaded = self.listing(object, "getrelations")?.count() != before.count();
-        if has_loaded {
-            object.call("setrelations", &[before])?;
-        }
-        Ok((value, has_loaded))
     }
 
     #[inline]
@@ -205,8 +191,10 @@ impl Reader {
             let value = object.property(&field.name)?;
             return Ok((value.kind() != Kind::Null || object.has_property(&field.name)?).then_some(value));
         }
-        // For a model both offset methods do what `__get` does, so asking them would only compute it twice more.
-        if let Some((exists, get)) = self.offsets.filter(|_| !self.is_eloquent)
+        if let Some((attribute, get)) = field.attribute.as_ref().zip(self.magic_get) {
+            return attribute.read(object, get, &field.name);
+        }
+        if let Some((exists, get)) = self.offsets
             && exists.call(Some(object), name)?.is_true()
         {
             return get.call(Some(object), name).map(Some);
@@ -223,43 +211,19 @@ impl Reader {
                 .transpose()
         };
         let is_there = match value.as_scalar() {
-            Scalar::Null => (!self.is_eloquent && is_set()? == Some(true)) || self.knows_null(object, field)?,
+            Scalar::Null => is_set()? == Some(true) || self.knows_null(object, field)?,
             // WordPress answers '' for any name, and two missing fields must not be equal.
-            Scalar::Text(b"") if !self.is_eloquent => {
-                is_set()? != Some(false) || self.listing(object, "getattributes")?.at(&field.name).is_some()
-            }
+            Scalar::Text(b"") => is_set()? != Some(false) || object.ask("getattributes")?.at(&field.name).is_some(),
             _ => true,
         };
         Ok(is_there.then_some(value))
     }
 
-    /// What a method without arguments returns; null if there is no such method.
-    fn listing(&self, object: Object<'_>, method: &str) -> Result<Val> {
-        let method = self.class.method(method.as_bytes()).filter(|method| !method.needs_arguments());
-        method.map_or(Ok(Val::NULL), |method| method.call(Some(object), &[]))
-    }
-
     /// Whether a null from `__get` is a field's value, rather than the answer to an unknown name.
     fn knows_null(&self, object: Object<'_>, field: &Field) -> Result<bool> {
-        let attributes = self.listing(object, "getattributes")?;
+        let attributes = object.ask("getattributes")?;
         if attributes.at(&field.name).is_some() {
             return Ok(true);
-        }
-        if self.is_eloquent && self.listing(object, "getrelations")?.at(&field.name).is_some() {
-            // A relation is also null when the column that leads to it was not selected.
-            let relation =
-                field.relation.filter(|method| !method.needs_arguments()).map(|method| method.call(Some(object), &[]));
-            let relation = relation.transpose()?.unwrap_or_default();
-            let column = relation.as_object().and_then(|relation| {
-                let getter =
-                    relation.class().method(b"getlocalkeyname").or(relation.class().method(b"getforeignkeyname"))?;
-                Some(getter.call(Some(relation), &[]))
-            });
-            return Ok(column.transpose()?.is_none_or(|column| attributes.at(&column).is_some()));
-        }
-        // Serializing a model is costly, and could add only what an accessor computes.
-        if self.is_eloquent && !field.is_computed {
-            return Ok(false);
         }
         Ok(object
             .to_val()
@@ -307,12 +271,10 @@ impl Reader {
 
     /// The object behind what `jsonSerialize()` shows under `key`.
     pub fn related(&self, object: Object<'_>, key: &[u8], name: &Name) -> Result<Option<Val>> {
-        if self.is_eloquent {
-            // Asking a model for any other spelling could call a method of that name, or load a relation.
-            let relations = self.listing(object, "getrelations")?;
-            if let Some((_, related)) = relations.entries().find(|(known, _)| known.with_key(fold) == fold(key)) {
-                return Ok(Some(related));
-            }
+        if self.is_eloquent
+            && let Some(related) = eloquent::loaded_relation(object, key)?
+        {
+            return Ok(Some(related));
         }
         for spelling in [Hashed::new(key), name.hashed()] {
             if let Some((_, related)) = self.read(object, spelling)? {

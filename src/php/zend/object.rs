@@ -158,6 +158,12 @@ impl Object<'_> {
         check()
     }
 
+    /// What a public method without arguments returns; null if there is no such method. The name is in lower case.
+    pub fn ask(self, method: &str) -> Result<Val> {
+        let method = self.class().method(method.as_bytes()).filter(|method| !method.needs_arguments());
+        method.map_or(Ok(Val::NULL), |method| method.call(Some(self), &[]))
+    }
+
     /// Calls a public method. The name is in lower case.
     pub fn call(self, method: &str, arguments: &[Val]) -> Result<Val> {
         let missing = || Failure::input(format!("{} has no method {method}()", self.class().name().escape_ascii()));
