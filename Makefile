@@ -19,7 +19,7 @@ demo: build ## Run the blog example on SQLite, or on MySQL with DSN=... DB_USER=
 	@scripts/php examples/blog/demo.php
 
 test: build ## Run the Rust tests, then the PHP tests on a throw-away MariaDB (ARGS=... goes to PHPUnit)
-	@scripts/need test
+	@scripts/need test mariadb
 	cargo test --locked
 	scripts/with-mariadb scripts/php "$$(command -v phpunit)" -c php-tests/phpunit.xml $(ARGS)
 
@@ -41,7 +41,7 @@ package: build ## Build a .deb and a plain archive in target/package
 	@scripts/package
 
 bench: build ## Compare Grant with hand-written PHP, Symfony and Laravel
-	@scripts/need test
+	@scripts/need test mariadb
 	scripts/with-mariadb bench/run
 
 fuzz: ## Feed the parsers generated and mutated text for FUZZ_SECONDS

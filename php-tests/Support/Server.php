@@ -8,12 +8,23 @@ use LogicException;
 use mysqli;
 use PDO;
 
-/** The database server that `scripts/with-mariadb` starts. */
+/** The database server that `scripts/with-database` starts. */
 final class Server
 {
     public static function socket()
     {
         return getenv('GRANT_SOCKET') ?: throw new LogicException('run the tests with `make test`');
+    }
+
+    /** `mariadb` or `mysql`. */
+    public static function kind()
+    {
+        return getenv('GRANT_SERVER') ?: (self::isMariaDb() ? 'mariadb' : 'mysql');
+    }
+
+    public static function isMariaDb()
+    {
+        return str_contains(self::pdo()->getAttribute(PDO::ATTR_SERVER_VERSION), 'MariaDB');
     }
 
     public static function pdo($options = [])

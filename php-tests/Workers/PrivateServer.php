@@ -6,10 +6,14 @@ namespace Grant\Tests\Workers;
 
 use Grant\Tests\Support\Folder;
 use Grant\Tests\Support\Process;
+use Grant\Tests\Support\Server;
 use PDO;
 use PDOException;
 
-/** A MariaDB on a loopback port, for tests that kill it. Its certificate is for `localhost`, signed by `ca.pem`. */
+/**
+ * A server of the same kind as the suite's, on a loopback port, for tests that kill it.
+ * Its certificate is for `localhost`, signed by `ca.pem`.
+ */
 final class PrivateServer
 {
     public const PASSWORD = 'open-sesame';
@@ -27,8 +31,7 @@ final class PrivateServer
         $this->certify('client', 'ca');
         $listener = stream_socket_server('tcp://127.0.0.1:0');
         $this->port = (int) explode(':', stream_socket_get_name($listener, false))[1];
-        $install = [Process::find('mariadb-install-db'), ...$this->options()];
-        (new Process([...$install, '--skip-test-db', '--auth-root-authentication-method=normal']))->finish();
+        (new Process($this->command('create')))->finish();
         fclose($listener);
         $this->start();
         $this->admin()->exec(sprintf(<<<'SQL'
@@ -44,18 +47,20 @@ final class PrivateServer
         $this->stop(Process::KILL);
     }
 
-    public function start()
+    /** $options go to the server, and override these. */
+    public function start($options = [])
     {
         $path = $this->folder->path;
         $this->process = new Process([
-            Process::find('mariadbd'),
-            ...$this->options(),
+            ...$this->command('run'),
+            '--skip-name-resolve',
             '--bind-address=127.0.0.1',
             "--port=$this->port",
             "--socket=$path/admin.sock",
             "--ssl-ca=$path/ca.pem",
             "--ssl-cert=$path/localhost.pem",
             "--ssl-key=$path/localhost.key",
+            ...$options,
         ]);
         $this->process->await(function () {
             try {
@@ -90,11 +95,9 @@ final class PrivateServer
         return $this->admin()->query($query)->fetchAll(PDO::FETCH_COLUMN);
     }
 
-    private function options()
+    private function command($step)
     {
-        $user = posix_getpwuid(posix_geteuid())['name'];
-        $places = ["--datadir={$this->folder->path}/data", "--tmpdir={$this->folder->path}"];
-        return ['--no-defaults', ...$places, "--user=$user", '--skip-name-resolve', '--innodb-log-file-size=4M'];
+        return [__DIR__ . '/../../scripts/database-server', Server::kind(), $step, $this->folder->path];
     }
 
     private function certify($name, $issuer = null)
