@@ -45,7 +45,7 @@ final class CasesTest extends CommandTestCase
         $this->assertSame(1, $this->report(1, ...$words)['failed']);
     }
 
-    public function failures()
+    public static function failures()
     {
         return [
             [['allowed' => false], "expected denied, but it is allowed\n  allowed by role `member`"],
@@ -65,7 +65,7 @@ final class CasesTest extends CommandTestCase
         $this->assertStringContainsString($message, $this->text(2, 'test', $this->member(), $this->cases($case)));
     }
 
-    public function badCases()
+    public static function badCases()
     {
         return [
             [['name' => 'first'], 'case 1, `first`: `allowed` is missing'],

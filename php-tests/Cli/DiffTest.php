@@ -44,7 +44,7 @@ final class DiffTest extends CommandTestCase
         $this->assertEqualsCanonicalizing($mirrored, $kinds($new, $old));
     }
 
-    public function edits()
+    public static function edits()
     {
         [$a, $b] = [self::A, self::B];
         $records = fn ($old, $new, ...$expected) => [[P::allow($old)], [P::allow($new)], $expected];

@@ -28,7 +28,7 @@ final class ProgramTest extends CommandTestCase
         $this->assertStringContainsString($message, $this->report(2, ...$words)['error']);
     }
 
-    public function mistakes()
+    public static function mistakes()
     {
         return [
             [[], 'no command was given'],

@@ -101,7 +101,7 @@ final class PathsTest extends TestCase
         $this->assertTrue($grant->can(P::USER, 'read', 'Article'));
     }
 
-    public function unreadable()
+    public static function unreadable()
     {
         return [
             ['absent.json', 'absent.json: cannot read the file: No such file'],

@@ -40,7 +40,7 @@ final class SavedFormsTest extends TestCase
         }
     }
 
-    public function harmless()
+    public static function harmless()
     {
         return array_map(fn ($bytes) => [$bytes], [
             'as it is' => self::TEXT,
@@ -73,7 +73,7 @@ final class SavedFormsTest extends TestCase
         $this->assertStringContainsString("policy.json:$line:", $thrown->getMessage());
     }
 
-    public function refused()
+    public static function refused()
     {
         return [
             'Windows-1252' => [self::encoded('Windows-1252'), 2, 'code page'],

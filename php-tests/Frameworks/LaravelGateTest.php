@@ -190,7 +190,7 @@ final class LaravelGateTest extends LaravelCase
         self::ann($user)->can('view', Post::find(1));
     }
 
-    public function mistakes()
+    public static function mistakes()
     {
         return [
             [[], ['role' => null], 'set `roles` in config/grant.php'],

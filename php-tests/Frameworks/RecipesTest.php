@@ -21,7 +21,7 @@ final class RecipesTest extends TestCase
         $this->assertStringEqualsFile(self::EXAMPLES . "/$name/$code", Page::blocks($name, 'php')[0]);
     }
 
-    public function recipes()
+    public static function recipes()
     {
         return [['plain-php', 'policy.json', 'Notes.php'], ['wordpress', 'grant-policy.json', 'grant.php']];
     }

@@ -22,7 +22,7 @@ final class GrowthTest extends CappedTestCase
         $this->assertSame('true', self::capped('var_export(Workloads::$workload($size)());', get_defined_vars()));
     }
 
-    public function sizes()
+    public static function sizes()
     {
         $sizes = [
             'policies' => 40_000,

@@ -27,7 +27,7 @@ final class RefusalTest extends CappedTestCase
         $this->assertSame('taken', self::capped(self::TOOLS . "echo ($code) ? 'taken' : 'denied';"));
     }
 
-    public function justWithin()
+    public static function justWithin()
     {
         return [
             'a schema of 64 MiB' => ['$grant->fromJson(str_pad($empty, 64 << 20))'],
@@ -49,7 +49,7 @@ final class RefusalTest extends CappedTestCase
         $this->assertLessThan(1 << 20, strlen($output));
     }
 
-    public function schemas()
+    public static function schemas()
     {
         $described = fn ($value) => "\$grant->setSchema(['accesscontrol' => [], 'description' => $value])";
         $huge = fn ($scheme) => "ftruncate(\$file = tmpfile(), 4 << 30);
@@ -82,7 +82,7 @@ final class RefusalTest extends CappedTestCase
         $this->assertStringContainsString("limit of $limit", $output);
     }
 
-    public function records()
+    public static function records()
     {
         $reentering = 'Workloads::walk(new class { public function getId() { return Workloads::walk($this); } })';
         $deeply = '$record = new class { public $top; public function getId() { return Workloads::walk($this->top); } };

@@ -49,7 +49,7 @@ final class DoctrineTest extends TestCase
         $this->assertSame($expected, P::truth($condition, $this->entities->find(Shelf::class, $id)));
     }
 
-    public function conditions()
+    public static function conditions()
     {
         return [
             'a getter' => ['$resource.role = member', 7, true],

@@ -46,7 +46,7 @@ final class EloquentTest extends TestCase
         $this->assertSame($expected, P::truth($condition, Story::find($id)));
     }
 
-    public function conditions()
+    public static function conditions()
     {
         return [
             'boolean cast on a column called hidden' => ['$resource.hidden = true', 2, true],
@@ -113,7 +113,7 @@ final class EloquentTest extends TestCase
         $this->assertFalse(property_exists($visible, 'api_key'));
     }
 
-    public function fieldLists()
+    public static function fieldLists()
     {
         return [['*'], ['*, !role'], ['name, api_key'], ['name, api_key^Article']];
     }

@@ -28,7 +28,7 @@ final class PropertiesTest extends TestCase
         $this->assertSame([], (array) P::read(P::member([P::allow('any', $name)]), self::entity()));
     }
 
-    public function unreadable()
+    public static function unreadable()
     {
         return [['salt'], ['token'], ['pin'], ['draft'], ['removed'], ['counter'], ['translation'], ['sue']];
     }

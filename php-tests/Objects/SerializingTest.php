@@ -27,7 +27,7 @@ final class SerializingTest extends TestCase
         $this->assertSame($expected, (array) $visible);
     }
 
-    public function notArrays()
+    public static function notArrays()
     {
         return [
             ['text', []],
@@ -44,7 +44,7 @@ final class SerializingTest extends TestCase
         $this->assertSame($expected, self::notes($show));
     }
 
-    public function lists()
+    public static function lists()
     {
         $brief = fn ($notes) => array_map(fn ($note) => ['id' => $note->id, 'text' => $note->text], $notes);
         return [
@@ -66,7 +66,7 @@ final class SerializingTest extends TestCase
         $this->assertStringNotContainsStringIgnoringCase('sealed', json_encode(self::notes($sorted)));
     }
 
-    public function disguises()
+    public static function disguises()
     {
         return [
             'only a common value is left as it was' => [fn ($note) => ['kind' => $note->kind, 'body' => $note->text]],

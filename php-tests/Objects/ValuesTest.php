@@ -23,7 +23,7 @@ final class ValuesTest extends TestCase
         $this->assertSame($expected, P::truth("\$resource.x $test", (object) ['x' => $value]));
     }
 
-    public function comparisons()
+    public static function comparisons()
     {
         $id = fn ($text) => new class ($text) {
             public function __construct(private $text)
@@ -107,7 +107,7 @@ final class ValuesTest extends TestCase
         $this->assertSame(8, $author);
     }
 
-    public function fieldLists()
+    public static function fieldLists()
     {
         foreach (['*', 'authorId', '*, !other'] as $fields) {
             yield [$fields, fn ($record) => $record];

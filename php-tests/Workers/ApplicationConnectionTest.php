@@ -96,7 +96,7 @@ final class ApplicationConnectionTest extends TestCase
         Thrown::by(fn () => $grant->can(P::USER, 'read', 'Article'), DatabaseException::class);
     }
 
-    public function connections()
+    public static function connections()
     {
         return array_diff_key(Server::connections(), ['own' => true]);
     }

@@ -87,13 +87,13 @@ final class CallbacksTest extends TestCase
         $this->assertSame('{"id":1,"next":[{"id":2},{"id":2}]}', json_encode($visible));
     }
 
-    public function places()
+    public static function places()
     {
         return array_combine(Hook::PLACES, array_chunk(Hook::PLACES, 1));
     }
 
-    public function placesThatCanSuspend()
+    public static function placesThatCanSuspend()
     {
-        return array_diff_key($this->places(), ['destructor' => true]);
+        return array_diff_key(self::places(), ['destructor' => true]);
     }
 }

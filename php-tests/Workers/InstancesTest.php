@@ -63,7 +63,7 @@ final class InstancesTest extends TestCase
         $this->assertNull($reference->get());
     }
 
-    public function cycles()
+    public static function cycles()
     {
         $ties = [
             'context' => fn ($pdo) => P::member([P::allow()])->withContext(['owner' => $pdo]),

@@ -75,19 +75,19 @@ final class LocksTest extends WorkerTestCase
         $this->assertSame('done', $this->perform($kind, 5));
     }
 
-    public function kinds()
+    public static function kinds()
     {
         return [['persistent PDO'], ['persistent mysqli'], ['own'], ['SQLite']];
     }
 
-    public function ways()
+    public static function ways()
     {
         return [[null], ['exit'], ['time limit']];
     }
 
-    public function endings()
+    public static function endings()
     {
-        foreach ($this->kinds() as [$kind]) {
+        foreach (self::kinds() as [$kind]) {
             foreach (Ending::PROOFS as $way => $proof) {
                 yield "$kind, $way" => [$kind, $way, $proof];
             }

@@ -158,7 +158,7 @@ final class OwnConnectionTest extends TestCase
         Thrown::by(fn () => Question::isOdd(self::tls($changes), 1), DatabaseException::class, $words);
     }
 
-    public function badTls()
+    public static function badTls()
     {
         $client = fn ($key) => ['tls_ca' => 'ca.pem', 'tls_cert' => 'client.pem', 'tls_key' => $key];
         return [

@@ -46,7 +46,7 @@ final class RequestsTest extends WorkerTestCase
         $this->assertStringEndsWith('right', $output);
     }
 
-    public function endings()
+    public static function endings()
     {
         foreach (Ending::PROOFS as $way => $proof) {
             yield $way => [$way, $proof];
