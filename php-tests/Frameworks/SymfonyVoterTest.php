@@ -5,12 +5,10 @@ declare(strict_types=1);
 namespace Grant\Tests\Frameworks;
 
 use App\Entity\{Account, Invoice, Post};
-use Doctrine\ORM\{EntityManager, ORMSetup};
-use Doctrine\Persistence\Proxy;
 use Grant;
 use Grant\DatabaseException;
 use Grant\Symfony\GrantVoter;
-use Grant\Tests\Support\{Folder, Policies as P, Process, Server};
+use Grant\Tests\Support\{Entities, Folder, Policies as P, Process, Server};
 use PHPUnit\Framework\TestCase;
 use Symfony\Component\Security\Core\Authentication\Token\{NullToken, UsernamePasswordToken};
 use Symfony\Component\Security\Core\Authorization\AccessDecisionManager;
@@ -36,10 +34,7 @@ final class SymfonyVoterTest extends TestCase
             "INSERT INTO post VALUES (1, 'published', 1), (2, 'draft', 2), (3, 'draft', 2)",
         );
         $this->folder = new Folder();
-        $this->entities = EntityManager::create(
-            ['driver' => 'pdo_mysql', 'unix_socket' => Server::socket(), 'user' => 'root', 'dbname' => 'test'],
-            ORMSetup::createAttributeMetadataConfiguration([], true, $this->folder->path),
-        );
+        $this->entities = Entities::onServer();
     }
 
     protected function tearDown(): void
@@ -63,8 +58,7 @@ final class SymfonyVoterTest extends TestCase
     {
         $this->entities->clear();
         $proxy = $this->entities->getReference($class, $id);
-        $this->assertInstanceOf(Proxy::class, $proxy);
-        $this->assertFalse($proxy->__isInitialized());
+        $this->assertTrue(Entities::isUnloaded($proxy));
         return $proxy;
     }
 

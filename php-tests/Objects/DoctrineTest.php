@@ -4,20 +4,14 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Objects;
 
-use Doctrine\DBAL\DriverManager;
-use Doctrine\ORM\Configuration;
-use Doctrine\ORM\EntityManager;
 use Doctrine\ORM\EntityNotFoundException;
-use Doctrine\ORM\Mapping\Driver\AttributeDriver;
-use Doctrine\ORM\Proxy\ProxyFactory;
 use Grant\InputException;
 use Grant\Tests\Objects\Doctrine\Book;
 use Grant\Tests\Objects\Doctrine\Shelf;
+use Grant\Tests\Support\Entities;
 use Grant\Tests\Support\Policies as P;
 use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
-
-require_once 'Doctrine/ORM/autoload.php';
 
 final class DoctrineTest extends TestCase
 {
@@ -25,19 +19,13 @@ final class DoctrineTest extends TestCase
 
     protected function setUp(): void
     {
-        $config = new Configuration();
-        $config->setMetadataDriverImpl(new AttributeDriver([]));
-        $config->setProxyDir(sys_get_temp_dir());
-        $config->setProxyNamespace('GrantProxies');
-        $config->setAutoGenerateProxyClasses(ProxyFactory::AUTOGENERATE_EVAL);
-        $database = DriverManager::getConnection(['driver' => 'pdo_sqlite', 'memory' => true]);
-        $database->executeStatement(<<<'SQL'
+        $this->entities = Entities::onSqlite();
+        $this->entities->getConnection()->executeStatement(<<<'SQL'
             CREATE TABLE Shelf (id, role, code, label, note);
             INSERT INTO Shelf VALUES (7, 'member', '1234', 'Poems', NULL), (8, 'member', '5678', 'Maps', 'dusty');
             CREATE TABLE Book (id, lent, shelf_id);
             INSERT INTO Book VALUES (1, 0, 7), (2, 1, 7), (3, 0, 7), (4, 0, 8), (5, 0, NULL);
             SQL);
-        $this->entities = new EntityManager($database, $config);
     }
 
     /** @dataProvider conditions */
@@ -65,7 +53,7 @@ final class DoctrineTest extends TestCase
     {
         $book = $this->entities->find(Book::class, 1);
         $this->assertTrue(P::truth('$resource.shelf.id = $user.id & $resource.lent = false', $book));
-        $this->assertFalse($book->getShelf()->__isInitialized());
+        $this->assertTrue(Entities::isUnloaded($book->getShelf()));
     }
 
     public function testAProxyIsAUser()
@@ -125,7 +113,7 @@ final class DoctrineTest extends TestCase
     private function proxy($id)
     {
         $proxy = $this->entities->getReference(Shelf::class, $id);
-        $this->assertFalse($proxy->__isInitialized());
+        $this->assertTrue(Entities::isUnloaded($proxy));
         return $proxy;
     }
 }

@@ -13,6 +13,10 @@ use Illuminate\Support\Facades\Route;
 // Makes the application for a folder. Its HTTP kernel leaves PHPUnit's error handlers in place.
 return function ($folder) {
     $app = new Foundation\Application($folder);
+    // From Laravel 11 on, the framework has default settings, in a folder that Debian's package has moved.
+    if (method_exists($app, 'dontMergeFrameworkConfiguration')) {
+        $app->dontMergeFrameworkConfiguration();
+    }
     $app->singleton(Contracts\Debug\ExceptionHandler::class, Foundation\Exceptions\Handler::class);
     $app->singleton(Contracts\Console\Kernel::class, Foundation\Console\Kernel::class);
     $app->singleton(Contracts\Http\Kernel::class, fn () => new class ($app, $app['router']) extends Kernel {

@@ -18,6 +18,7 @@ use Symfony\Component\Security\Core\Authentication\Token\UsernamePasswordToken;
 
 require __DIR__ . '/../../bootstrap.php';
 require __DIR__ . '/classes.php';
+require_once 'Composer/InstalledVersions.php';
 require_once 'Symfony/Bundle/FrameworkBundle/autoload.php';
 require_once 'Symfony/Bundle/SecurityBundle/autoload.php';
 require_once 'Symfony/Component/Yaml/autoload.php';
@@ -42,7 +43,7 @@ final class TestKernel extends Kernel
         $loader->load(function (ContainerBuilder $container) {
             $container->loadFromExtension('framework', ['secret' => 'test']);
             $container->loadFromExtension('security', [
-                'enable_authenticator_manager' => true,
+                ...(Kernel::MAJOR_VERSION < 6 ? ['enable_authenticator_manager' => true] : []),
                 'firewalls' => ['main' => ['security' => false]],
                 'role_hierarchy' => ['ROLE_OWNER' => 'ROLE_ADMIN'],
             ]);
