@@ -39,7 +39,7 @@ final class Target
         $this->names = $this->settings->names($this->grant);
         $this->ability = $this->spelling($ability);
         $this->action = $this->names->action($this->ability);
-        $this->resource = $this->names->resource($subject, $this->action);
+        $this->resource = $this->names->lineage($subject, $this->action);
     }
 
     public function isGoverned(): bool

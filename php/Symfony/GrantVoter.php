@@ -73,7 +73,7 @@ final class GrantVoter implements VoterInterface
         }
         $names = new Names($this->grant, $this->actions, $this->resources);
         $action = $names->action($attribute);
-        $resource = $names->resource($subject, $action);
+        $resource = $names->lineage($subject, $action);
         if ($resource === null || !$this->grant->governs($action, $resource)) {
             return null;
         }

@@ -55,6 +55,9 @@ impl<V: Value> Session<'_, V> {
 
     #[inline(always)]
     pub(super) fn verdict<'r>(&self, rules: &'r Rules, on: &Subject<'_, V>) -> Result<Verdict<'r>> {
+        if !rules.parents.is_empty() && self.is_banned_as_parent(rules, on)? {
+            return Ok(Verdict::Banned);
+        }
         for policy in &rules.policies {
             let outcome = self.try_policy(policy, on)?;
             if let Some(trace) = self.trace {
@@ -67,6 +70,25 @@ impl<V: Value> Session<'_, V> {
             }
         }
         Ok(Verdict::Denied)
+    }
+
+    #[inline(never)]
+    fn is_banned_as_parent(&self, rules: &Rules, on: &Subject<'_, V>) -> Result<bool> {
+        for policies in &rules.parents {
+            for policy in policies {
+                // A parent's grant only excepts the record from a later ban, and must not be told as what allowed it.
+                let unheard = self.trace.filter(|_| !policy.is_ban()).map(super::Trace::pause);
+                let outcome = self.try_policy(policy, on)?;
+                self.trace.inspect(|trace| trace.tried(&rules.role, policy, outcome));
+                drop(unheard);
+                match outcome {
+                    Outcome::Banned => return Ok(true),
+                    Outcome::Granted => break,
+                    _ => {}
+                }
+            }
+        }
+        Ok(false)
     }
 
     #[inline(always)]
@@ -102,7 +124,8 @@ impl<V: Value> Session<'_, V> {
     /// are skipped once another has granted.
     pub(super) fn decide<'r>(&self, standing: &Standing<'r>, record: &V, one_is_enough: bool) -> Result<Grants<'r>> {
         let (on, mut grants) = (&Subject::of(record), Grants::new());
-        let Some(any) = standing.granting.iter().find(|rules| !rules.policies.is_empty()) else { return Ok(grants) };
+        let has_say = |rules: &&Rc<Rules>| !rules.policies.is_empty() || rules.has_ban;
+        let Some(any) = standing.granting.iter().find(has_say) else { return Ok(grants) };
         if !self.meets_require(any, on)? {
             return Ok(grants);
         }

@@ -1,6 +1,6 @@
 //! What some roles may do to a resource, before any record is seen.
 
-use super::{Rules, roles::sort};
+use super::{Rules, index::own_resource, roles::sort};
 use crate::{
     name::{Hashed, Name, did_you_mean, printable},
     schema::{Entry, Policy, Schema, Treatment},
@@ -43,12 +43,12 @@ impl Permission {
         if self.granted {
             return String::new();
         }
-        let request = format!("{} `{}`", printable(&self.action), printable(&self.resource));
+        let request = format!("{} `{}`", printable(&self.action), printable(own_resource(&self.resource)));
         if let Some((rules, ban)) = self.rules.iter().find_map(|rules| Some((rules, rules.total_ban.as_ref()?))) {
             return format!("role `{}` is banned: it may not {request} ({})", printable(&rules.role), ban.place());
         }
         if self.rules.iter().any(|rules| rules.candidate.is_some()) {
-            return format!("`require` is never true for `{}`", printable(&self.resource));
+            return format!("`require` is never true for `{}`", printable(own_resource(&self.resource)));
         }
         let reasons: Vec<String> = self.rules.iter().take(5).map(|rules| no_policy(&self.schema, rules)).collect();
         if reasons.is_empty() { "no role was given".into() } else { reasons.join("; ") }
@@ -77,7 +77,8 @@ impl Permission {
 
 /// Why a role has no policy that could grant.
 pub(super) fn no_policy(schema: &Schema, rules: &Rules) -> String {
-    let (role, action, resource) = (printable(&rules.role), printable(&rules.action), printable(&rules.resource));
+    let (role, action, resource) =
+        (printable(&rules.role), printable(&rules.action), printable(own_resource(&rules.resource)));
     let hint = |help: Option<String>| help.map(|help| format!(" ({help})")).unwrap_or_default();
     let Some((_, known)) = schema.role(&rules.role) else {
         let names = schema.roles().iter().take(1000).map(|role| role.name.text());

@@ -1,17 +1,18 @@
 //! The decision as a WHERE clause: the same policies and order, with columns in place of the record.
 
-use super::{Permission, Rules, Session, decide::Standing, roles::Held, session::Subject};
+use super::{Permission, Session, decide::Standing, roles::Held, session::Subject};
 use crate::{
     Result,
     condition::{Check, Condition, Op, Operand, Reference, Root, Test, formula::Formula},
     name::Hashed,
-    schema::{Limit, Schema},
+    schema::{Limit, Policy, Schema},
     sql::{
         Query,
         filter::{Catalog, Clause, Table, Target, Term, inexact, render},
     },
     value::{Scalar, Value},
 };
+use std::rc::Rc;
 
 /// Each change between grants and bans nests the clause deeper.
 const MAX_ALTERNATIONS: usize = 64;
@@ -67,7 +68,10 @@ impl<V: Value> Session<'_, V> {
         let roles =
             standing.granting.iter().map(|rules| (rules, true)).chain(standing.banning.iter().map(|r| (r, false)));
         for (rules, may_grant) in roles.filter(|_| parts.iter().all(|required| !required.is(false))) {
-            let steps = self.steps(rules)?;
+            for parent in &rules.parents {
+                not_banned.push(chain(&self.steps(parent)?, true)?);
+            }
+            let steps = self.steps(&rules.policies)?;
             granted.extend(may_grant.then(|| chain(&steps, false)).transpose()?);
             not_banned.extend(
                 (rules.has_ban && (standing.granting.len() > 1 || !may_grant))
@@ -81,9 +85,9 @@ impl<V: Value> Session<'_, V> {
     }
 
     /// For each policy that can be reached: whether it is a ban, and the rows it grants or leaves unbanned.
-    fn steps<'r>(&self, rules: &'r Rules) -> Result<Vec<(bool, Formula<Open<'r>>)>> {
+    fn steps<'r>(&self, policies: &'r [Rc<Policy>]) -> Result<Vec<(bool, Formula<Open<'r>>)>> {
         let mut steps = Vec::new();
-        for policy in &rules.policies {
+        for policy in policies {
             let mut rows = self.open(&policy.records, !policy.is_ban(), None)?;
             if let (Limit::Amount(amount, rule), false) = (&policy.limit, rows.is(false)) {
                 rows = Formula::all([rows, self.open(rule, true, Some(*amount))?]);

@@ -135,7 +135,8 @@ impl<'a> Trace<'a> {
     }
 
     pub(super) fn held(&self, schema: &Rc<Schema>, roles: &[Rc<Rules>], action: &[u8], resource: &[u8]) {
-        let (schema, action, resource) = (Some(schema.clone()), action.into(), resource.into());
+        let (schema, action, resource) =
+            (Some(schema.clone()), action.into(), super::index::own_resource(resource).into());
         self.question.replace(Question { schema, roles: roles.into(), action, resource, refusal: None });
     }
 

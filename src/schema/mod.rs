@@ -160,7 +160,12 @@ impl Schema {
     /// What must be true of a record of this resource.
     pub fn requirements_on(&self, resource: Option<&str>) -> impl Iterator<Item = &Requirement> {
         let names = [Some("*"), resource.filter(|name| *name != "*")];
-        names.into_iter().flatten().filter_map(|name| self.require.get(*self.require_ids.get(name)?))
+        names.into_iter().flatten().filter_map(|name| self.requirement_of(name))
+    }
+
+    /// The entry of `require` under exactly this name.
+    pub fn requirement_of(&self, name: &str) -> Option<&Requirement> {
+        self.require.get(*self.require_ids.get(name)?)
     }
 }
 

@@ -69,7 +69,8 @@ fn requirements(call: &Call<'_>) -> Result<Val> {
 
 fn policies(call: &Call<'_>) -> Result<Val> {
     let rules = this(call)?.0.rules(call.text(0)?.hashed(), call.text(1)?.hashed(), call.text(2)?.hashed());
-    Ok(rules.policies.iter().map(|policy| export::described(policy, true)).collect())
+    let policies = rules.parents.iter().flatten().chain(&rules.policies);
+    Ok(policies.map(|policy| export::described(policy, true)).collect())
 }
 
 fn check_statements(call: &Call<'_>) -> Result<Val> {
