@@ -6,24 +6,22 @@ namespace Grant\Tests\Frameworks;
 
 use Grant;
 use Grant\Tests\Support\{Folder, Process, Server};
-use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class RecipesTest extends TestCase
 {
     private const EXAMPLES = __DIR__ . '/../../examples';
 
-    /** @dataProvider recipes */
-    #[DataProvider('recipes')]
-    public function testThePageShowsTheFilesOfItsExample($name, $policy, $code)
+    public function testEachPageShowsTheFilesOfItsExample()
     {
-        $this->assertStringEqualsFile(self::EXAMPLES . "/$name/$policy", Page::blocks($name, 'json')[0]);
-        $this->assertStringEqualsFile(self::EXAMPLES . "/$name/$code", Page::blocks($name, 'php')[0]);
-    }
-
-    public static function recipes()
-    {
-        return [['plain-php', 'policy.json', 'Notes.php'], ['wordpress', 'grant-policy.json', 'grant.php']];
+        $shown = [
+            'plain-php/policy.json' => Page::blocks('plain-php', 'json')[0],
+            'plain-php/Notes.php' => Page::blocks('plain-php', 'php')[0],
+            'wordpress/grant-policy.json' => Page::blocks('wordpress', 'json')[0],
+        ];
+        foreach ($shown as $file => $block) {
+            $this->assertStringEqualsFile(self::EXAMPLES . "/$file", $block);
+        }
     }
 
     public function testNoPagesPolicyHasAWarning()
@@ -62,30 +60,5 @@ final class RecipesTest extends TestCase
             $this->assertSame(['error' => 'forbidden', 'fields' => []], $request($member, $id, ['text' => 'x']));
         }
         $this->assertSame('open', $pdo->query('SELECT text FROM notes WHERE id = 3')->fetchColumn());
-    }
-
-    public function testTheWordPressRecipeDecidesPostsAndLeavesPagesAlone()
-    {
-        Server::reset();
-        $content = new Folder();
-        foreach (glob(self::EXAMPLES . '/wordpress/*') as $file) {
-            $content->write('mu-plugins/' . basename($file), file_get_contents($file));
-        }
-        $wordpress = getenv('WORDPRESS') ?: dirname(__DIR__, 2) . '/target/wordpress';
-        $offline = ['allow_url_fopen' => 0, 'disable_functions' => 'mail,fsockopen,stream_socket_client,curl_exec'];
-        $command = [PHP_BINARY, ...Process::ini($offline), __DIR__ . '/wordpress/site.php', $wordpress, $content->path];
-        $output = (new Process($command))->finish();
-        Server::reset();
-        $everyone = 'visitor admin sam cleo ann eve';
-        $this->assertSame([
-            // Who may read, edit and delete it.
-            'published' => [$everyone, 'admin ann eve', 'admin ann eve'],
-            'draft' => ['admin ann eve', 'admin ann eve', 'admin ann eve'],
-            'own draft' => ['admin cleo eve', 'admin cleo eve', 'admin cleo eve'],
-            'shared' => [$everyone, 'admin cleo ann eve', 'admin ann eve'],
-            'page' => ['admin sam cleo ann eve', 'admin eve', 'admin eve'],
-            'absent' => ['', '', ''],
-            'revision' => [$everyone, 'admin cleo ann eve', ''],
-        ], json_decode($output, true), $output);
     }
 }

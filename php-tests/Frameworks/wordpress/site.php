@@ -3,8 +3,8 @@
 declare(strict_types=1);
 
 /*
- * Installs WordPress from $argv[1] with the content folder $argv[2], and prints what each user may do to each post.
- * It can send no request and no mail, and runs no cron job.
+ * Installs WordPress from $argv[1] with the content folder $argv[2] and the table prefix $argv[3], and prints what the
+ * folder's scene.php returns. It can send no request and no mail, and runs no cron job.
  */
 
 use Grant\Tests\Support\Server;
@@ -19,7 +19,7 @@ $constants = [
     'WP_DISABLE_FATAL_ERROR_HANDLER' => true,
 ];
 array_map(define(...), array_keys($constants), $constants);
-$table_prefix = 'wp_';
+$table_prefix = $argv[3];
 $_SERVER['HTTP_HOST'] = 'wordpress.invalid';
 
 require ABSPATH . 'wp-includes/plugin.php';
@@ -27,34 +27,10 @@ add_filter('pre_http_request', fn () => new WP_Error('offline', 'The tests send 
 add_filter('pre_wp_mail', fn () => false);
 require ABSPATH . 'wp-settings.php';
 require ABSPATH . 'wp-admin/includes/upgrade.php';
+require __DIR__ . '/helpers.php';
 
-$users = ['visitor' => 0, 'admin' => wp_install('Test', 'admin', 'admin@wordpress.invalid', false, '', 'x')['user_id']];
-$roles = ['sam' => 'subscriber', 'cleo' => 'contributor', 'ann' => 'author', 'eve' => 'editor'];
-foreach ($roles as $name => $role) {
-    $users[$name] = wp_insert_user(['user_login' => $name, 'user_pass' => 'x', 'role' => $role]);
-}
-add_user_meta($users['sam'], 'role', 'administrator');
-
-$write = fn ($author, $status, $more = []) => wp_insert_post(
-    $more + ['post_title' => 'Rye', 'post_author' => $users[$author], 'post_status' => $status],
-);
-$posts = [
-    'published' => $write('ann', 'publish'),
-    'draft' => $write('ann', 'draft'),
-    'own draft' => $write('cleo', 'draft'),
-    'shared' => $write('ann', 'publish', ['meta_input' => ['_coauthor' => $users['cleo']]]),
-    'page' => $write('ann', 'publish', ['post_type' => 'page']),
-    'absent' => 9999,
-];
-$posts['revision'] = wp_save_post_revision($posts['shared']);
-
-$answers = [];
-foreach ($posts as $title => $post) {
-    foreach (['read_post', 'edit_post', 'delete_post'] as $capability) {
-        $answers[$title][] = implode(' ', array_keys(array_filter($users, function ($user) use ($capability, $post) {
-            wp_set_current_user($user);
-            return current_user_can($capability, $post);
-        })));
-    }
-}
-echo json_encode($answers);
+$admin = wp_install('Test', 'admin', 'admin@wordpress.invalid', false, '', 'x')['user_id'];
+set_error_handler(function ($level, $message, $file, $line) {
+    return str_starts_with($file, WP_CONTENT_DIR) ? throw new ErrorException($message, 0, $level, $file, $line) : false;
+});
+echo json_encode(require WP_CONTENT_DIR . '/scene.php');
