@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<phpunit bootstrap="bootstrap.php" cacheResult="false" failOnRisky="true" failOnWarning="true">
+<phpunit bootstrap="bootstrap.php" failOnRisky="true" failOnWarning="true">
     <testsuites>
         <testsuite name="Grant">
             <directory>.</directory>

@@ -80,14 +80,20 @@ final class CasesTest extends CommandTestCase
         ];
     }
 
-    /**
-     * @testWith ["{}", "`cases` is missing"]
-     *           ["{\"cases\": []}", "at least one case"]
-     *           ["{\"cases\": [1]}", "case 1 must be an object"]
-     *           ["{\"case\": []}", "did you mean `cases`?"]
-     *           ["{\"cases\": [{\"a\": \"\\\"}\"}],\n\"cases\" : []}", ":2: the key `cases` is repeated"]
-     *           ["", "not valid JSON"]
-     */
+    public static function unusableFiles()
+    {
+        return [
+            ['{}', '`cases` is missing'],
+            ['{"cases": []}', 'at least one case'],
+            ['{"cases": [1]}', 'case 1 must be an object'],
+            ['{"case": []}', 'did you mean `cases`?'],
+            ['{"cases": [{"a": "\"}"}],' . "\n" . '"cases" : []}', ':2: the key `cases` is repeated'],
+            ['', 'not valid JSON'],
+        ];
+    }
+
+    /** @dataProvider unusableFiles */
+    #[DataProvider('unusableFiles')]
     public function testAFileWithoutUsableCasesIsRefused($json, $message)
     {
         $this->assertStringContainsString($message, $this->text(2, 'test', $this->member(), $this->file($json)));

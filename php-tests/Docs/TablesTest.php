@@ -73,7 +73,7 @@ final class TablesTest extends TestCase
 
     public static function rules()
     {
-        return (new Page('docs/policy.md'))->rows('`rule`', 'Leaves room while');
+        return array_map(fn ($row) => [$row[0]], (new Page('docs/policy.md'))->rows('`rule`', 'Leaves room while'));
     }
 
     /** @dataProvider rules */

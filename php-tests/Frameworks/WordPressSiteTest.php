@@ -40,7 +40,8 @@ final class WordPressSiteTest extends TestCase
 
         $this->assertSame($stock, $shipped);
         $this->assertGreaterThan(1500, count($stock));
-        $this->assertSame('administrator editor', $stock["edit_post_meta: contributor's future post"]);
+        $scheduled = $stock["delete_post: contributor's future post"];
+        $this->assertSame('administrator editor revoked mapped', $scheduled);
         $this->assertSame('administrator mapped', $stock['delete_post: front page']);
         $this->assertSame([], array_filter($banned), 'these answers never came past the policy');
     }

@@ -19,7 +19,8 @@ final class Signatures
             $lines[] = "$name {$class->getModifiers()} " . get_parent_class($name) . ' ' . implode(' ', $interfaces);
             $isOwn = fn ($member) => $member->class === $name;
             foreach (array_filter($class->getProperties(), $isOwn) as $property) {
-                $lines[] = "$name " . trim((string) $property);
+                // From PHP 8.4 on, a property is printed with its comment.
+                $lines[] = "$name " . trim(str_replace((string) $property->getDocComment(), '', (string) $property));
             }
             foreach (array_filter($class->getMethods(), $isOwn) as $method) {
                 $parameters = implode(', ', array_map(self::parameter(...), $method->getParameters()));

@@ -33,7 +33,7 @@ final class RequestsTest extends WorkerTestCase
 
     /** @dataProvider endings */
     #[DataProvider('endings')]
-    public function testShutdownFunctionsCanStillUseTheInstance($way)
+    public function testShutdownFunctionsCanStillUseTheInstance($way, $proof)
     {
         $output = $this->serve(self::USE . <<<'PHP'
             $grant = new Grant();
@@ -43,6 +43,7 @@ final class RequestsTest extends WorkerTestCase
             });
             (new Fiber(Hook::run(...)))->start('PDOStatement::execute', fn () => Ending::by($way), $grant);
             PHP, compact('way'));
+        $this->assertStringContainsString($proof, $output);
         $this->assertStringEndsWith('right', $output);
     }
 
@@ -90,10 +91,17 @@ final class RequestsTest extends WorkerTestCase
     public function testWhatASessionHandlerDoesAfterTheEndStaysInItsRequest()
     {
         $this->assertSame('1', $this->serve(self::USE . <<<'PHP'
-            $done = fn () => true;
-            $write = fn () => (bool) print Hook::run('getter', $done, Grant::getInstance());
             class_exists(Hook::class) && class_exists(P::class);
-            session_set_save_handler($done, $done, fn () => '', $write, $done, $done);
+            session_set_save_handler(new class implements SessionHandlerInterface {
+                public function open($path, $name): bool { return true; }
+                public function close(): bool { return true; }
+                public function read($id): string { return ''; }
+                public function destroy($id): bool { return true; }
+                public function gc($lifetime): int { return 0; }
+                public function write($id, $data): bool {
+                    return (bool) print Hook::run('getter', fn () => true, Grant::getInstance());
+                }
+            }, false);
             session_start();
             PHP . 'register_shutdown_function(fn () => $_SESSION["x"] = 1);'));
         $this->assertSame('false', $this->serve('var_export(Grant::getInstance()->governs("read", "Article"));'));

@@ -26,8 +26,9 @@ add_filter('user_has_cap', fn ($held, $needed, $question) => match ($question[1]
     $users['suspended'] => ['read' => true],
     default => $held,
 }, 10, 3);
-$remap = fn ($needed, $asked, $user) => [$user, $asked] === [$users['mapped'], 'delete_post'] ? ['read'] : $needed;
-add_filter('map_meta_cap', $remap, 20, 3);
+add_filter('map_meta_cap', function ($needed, $asked, $user) use ($users) {
+    return [$user, $asked] === [$users['mapped'], 'delete_post'] && $needed !== ['do_not_allow'] ? ['read'] : $needed;
+}, 20, 3);
 
 $statuses = ['publish', 'future', 'draft', 'pending', 'private', 'auto-draft', 'archived', 'featured', 'in-review',
     'publish, trash', 'future, trash', 'draft, trash', 'private, trash'];
@@ -56,14 +57,19 @@ update_option('page_on_front', $posts['front page'] = article($users['editor'], 
 update_option('page_for_posts', $posts['posts page'] = article($users['editor'], 'publish', 'page'));
 $wpdb->query('COMMIT');
 
-return function () use ($users, $posts) {
+$byType = [];
+foreach ($posts as $title => $post) {
+    $byType[(string) get_post_type($post)][$title] = $post;
+}
+
+return function () use ($users, $byType) {
     $answers = [];
-    foreach ($posts as $title => $post) {
-        $own = get_post_type_object(get_post_type($post))?->cap;
+    foreach ($byType as $type => $posts) {
+        $own = get_post_type_object($type)?->cap;
         $ownNames = $own ? [$own->read_post, $own->edit_post, $own->delete_post] : [];
         $names = array_values(array_unique([...CAPABILITIES, ...$ownNames, 'edit_post_meta']));
-        foreach (array_combine($names, who($users, [$post], $names)[0]) as $name => $allowed) {
-            $answers["$name: $title"] = $allowed;
+        foreach (who($users, $posts, $names) as $title => $allowed) {
+            $answers += array_combine(array_map(fn ($name) => "$name: $title", $names), $allowed);
         }
     }
     return $answers;

@@ -30,14 +30,16 @@ function article($author, $status, $type = 'post', $more = [])
 /** For each post, the names of the users who may read, edit and delete it. */
 function who($users, $posts, $capabilities = CAPABILITIES)
 {
-    $names = fn ($capability, $post) => implode(' ', array_keys(array_filter(
-        $users,
-        function ($user) use ($capability, $post) {
-            wp_set_current_user($user);
-            return current_user_can($capability, $post);
-        },
-    )));
-    return array_map(fn ($post) => array_map(fn ($capability) => $names($capability, $post), $capabilities), $posts);
+    $answers = array_map(fn () => array_fill(0, count($capabilities), ''), $posts);
+    foreach ($users as $name => $user) {
+        wp_set_current_user($user);
+        foreach ($posts as $title => $post) {
+            foreach (array_filter($capabilities, fn ($asked) => current_user_can($asked, $post)) as $n => $allowed) {
+                $answers[$title][$n] = ltrim("{$answers[$title][$n]} $name");
+            }
+        }
+    }
+    return $answers;
 }
 
 /** The status of a REST request that gives a post a new title. */

@@ -30,6 +30,7 @@ require ABSPATH . 'wp-admin/includes/upgrade.php';
 require __DIR__ . '/helpers.php';
 
 $admin = wp_install('Test', 'admin', 'admin@wordpress.invalid', false, '', 'x')['user_id'];
+wp_installing(false);
 set_error_handler(function ($level, $message, $file, $line) {
     return str_starts_with($file, WP_CONTENT_DIR) ? throw new ErrorException($message, 0, $level, $file, $line) : false;
 });
