@@ -11,7 +11,7 @@ if test "$PHP_GRANT" != "no"; then
   AS_IF([test -z "$CARGO"], [AC_MSG_ERROR([Grant needs Rust 1.95 or later, and cargo was not found: see rustup.rs])])
 
   dnl PIE reaches this folder through a symlink.
-  grant_m4=$(readlink -f "$srcdir/config.m4")
+  grant_m4=$(GRANT_M4="$srcdir/config.m4" "$PHP_EXECUTABLE" -n -r 'echo realpath(getenv("GRANT_M4"));')
   GRANT_SOURCE=$(dirname "$(dirname "$grant_m4")")
   AS_IF([test ! -f "$GRANT_SOURCE/Cargo.toml"],
     [AC_MSG_ERROR([Grant's sources are not in $GRANT_SOURCE: build this folder inside a whole copy of the project])])

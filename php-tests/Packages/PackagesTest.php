@@ -44,6 +44,30 @@ final class PackagesTest extends TestCase
         $this->assertTheReadmesExampleRunsOn($stage . self::LIBRARY);
     }
 
+    public function testBothPackagesCarryTheNoticesOfTheLinkedCrates(): void
+    {
+        [$archive] = glob(self::$shell->path . '/built/*.tar.gz');
+        $file = basename($archive, '.tar.gz') . '/THIRD-PARTY-NOTICES';
+        $notices = self::$shell->run(['tar', '--extract', '--to-stdout', "--file=$archive", $file]);
+
+        // The library names the source file of each place that can panic.
+        $library = file_get_contents(Shell::checkout('target/grant.so'));
+        preg_match_all('~/registry/src/[^/]+/([\w-]+?)-(\d+\.\d+\.\d+)[^/]*/src/~', $library, $found);
+        $linked = array_unique(array_map(fn ($name, $version) => "$name $version", $found[1], $found[2]));
+        $this->assertGreaterThan(15, count($linked));
+        $this->assertSame([], array_filter($linked, fn ($crate) => !str_contains($notices, "\n$crate")));
+        foreach (['Permission is hereby granted', 'Brian Smith', 'UNICODE LICENSE', 'The Rust Project'] as $words) {
+            $this->assertStringContainsString($words, $notices);
+        }
+        $this->assertDoesNotMatchRegularExpression('/^(proptest|bindgen) \d/m', $notices);
+
+        self::$shell->run(['dpkg-deb', '--extract', $this->deb(), 'with-notices']);
+        $this->assertStringEqualsFile(
+            self::$shell->path . '/with-notices/usr/share/doc/php' . self::PHP . '-grant/copyright',
+            file_get_contents(Shell::checkout('LICENSE')) . "\n$notices",
+        );
+    }
+
     public function testTheDebNeedsThePhpAndTheCLibraryThatItWasBuiltFor(): void
     {
         $field = fn ($name) => trim(self::$shell->run(['dpkg-deb', '--field', $this->deb(), $name]));

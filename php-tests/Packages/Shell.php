@@ -55,6 +55,23 @@ final class Shell
         return ['PHP_INI_SCAN_DIR' => "$this->path/$name"];
     }
 
+    /** Puts these shell scripts, by name, in place of the real programs, and returns the environment that does so. */
+    public function pretend($programs)
+    {
+        foreach ($programs as $name => $script) {
+            chmod($this->folder->write("pretended/$name", "#!/bin/sh\n$script\n"), 0700);
+        }
+        return ['PATH' => "$this->path/pretended:" . getenv('PATH')];
+    }
+
+    /** Copies files of the checkout here, under the same names. */
+    public function borrow(...$files)
+    {
+        foreach ($files as $file) {
+            chmod($this->folder->write($file, file_get_contents(self::checkout($file))), 0700);
+        }
+    }
+
     /** The files under a folder, in order. */
     public function files($folder)
     {
