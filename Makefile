@@ -4,11 +4,12 @@ PHP_CONFIG ?= php-config
 export PHP PHP_CONFIG
 EXTENSION := target/grant.so
 FUZZ_SECONDS ?= 600
+RELEASE ?= sid
 
-.PHONY: help build demo test lint install uninstall package bench fuzz memcheck clean
+.PHONY: help build demo test test-debian lint install uninstall package bench fuzz memcheck clean
 
 help: ## Show this list
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: ## Build the extension, as target/grant.so
 	@scripts/need build
@@ -18,10 +19,16 @@ demo: build ## Run the blog example on SQLite, or on MySQL with DSN=... DB_USER=
 	@scripts/need demo
 	@scripts/php examples/blog/demo.php
 
-test: build ## Run the Rust tests, then the PHP tests on a throw-away MariaDB (ARGS=... goes to PHPUnit)
-	@scripts/need test mariadb
+test: build ## Run the tests on a throw-away MariaDB, or on SERVERS=mysql (ARGS=... goes to PHPUnit)
+	@scripts/need test
 	cargo test --locked
-	scripts/with-mariadb scripts/php "$$(command -v phpunit)" -c php-tests/phpunit.xml $(ARGS)
+	@failed=; for server in $(or $(SERVERS),mariadb); do \
+	  echo "The PHP tests on $$server"; \
+	  scripts/with-database $$server scripts/php "$$(command -v phpunit)" -c php-tests/phpunit.xml $(ARGS) || failed="$$failed $$server"; \
+	done; [ -z "$$failed" ] || { echo "The PHP tests failed on:$$failed" >&2; exit 1; }
+
+test-debian: ## Run the tests in a Debian root of RELEASE (bookworm, trixie, sid), on MariaDB and on MySQL
+	@scripts/test-debian $(RELEASE)
 
 lint: ## Run rustfmt, clippy, PHP_CodeSniffer and the PHP type checker
 	@scripts/need build lint
@@ -31,7 +38,7 @@ lint: ## Run rustfmt, clippy, PHP_CodeSniffer and the PHP type checker
 	scripts/typecheck
 
 install: ## Put the extension into PHP's folder and enable it
-	@test -f $(EXTENSION) -a -n "$$SUDO_USER" || $(MAKE) --no-print-directory build
+	@test -f $(EXTENSION) && test -n "$$SUDO_USER" || $(MAKE) --no-print-directory build
 	@scripts/install
 
 uninstall: ## Undo make install
@@ -41,7 +48,7 @@ package: build ## Build a .deb and a plain archive in target/package
 	@scripts/package
 
 bench: build ## Compare Grant with hand-written PHP, Symfony and Laravel
-	@scripts/need test mariadb
+	@scripts/need test
 	scripts/with-mariadb bench/run
 
 fuzz: ## Feed the parsers generated and mutated text for FUZZ_SECONDS

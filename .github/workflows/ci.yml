@@ -64,6 +64,7 @@ jobs:
           sudo apt-get purge -y 'mysql-server*' 'mysql-client*'
           sudo rm -rf /var/lib/mysql /etc/apparmor.d/usr.sbin.mysqld
 
+      # The tests that kill their server start the runner's own MySQL, in a folder that its AppArmor profile forbids.
       - name: Start MySQL
         if: matrix.mysql
         env:
@@ -74,10 +75,78 @@ jobs:
             --env MYSQL_ALLOW_EMPTY_PASSWORD=1 --env MYSQL_DATABASE=test "mysql:$VERSION"
           # Over TCP, because the image first runs a temporary server on the socket alone.
           timeout 120 sh -c 'until docker exec mysql mysqladmin --host=127.0.0.1 ping; do sleep 1; done'
-          echo "GRANT_SOCKET=$RUNNER_TEMP/mysql/mysqld.sock" >>"$GITHUB_ENV"
+          sudo apparmor_parser --remove /etc/apparmor.d/usr.sbin.mysqld || true
+          {
+            echo "GRANT_SOCKET=$RUNNER_TEMP/mysql/mysqld.sock"
+            echo MYSQLD=/usr/sbin/mysqld
+            echo SERVERS=mysql
+          } >>"$GITHUB_ENV"
 
       - if: matrix.job == 'lint'
         run: make lint
 
       - if: matrix.job != 'lint'
         run: make test
+
+  debian:
+    name: Debian ${{ matrix.release }}, MariaDB and MySQL
+    runs-on: ubuntu-24.04
+    timeout-minutes: 90
+    strategy:
+      fail-fast: false
+      matrix:
+        release: [bookworm, trixie, sid]
+    steps:
+      - uses: actions/checkout@v4
+
+      - name: Install Rust
+        run: |
+          rustup toolchain install 1.95.0 --profile minimal
+          rustup default 1.95.0
+
+      # Its profile goes by path, and could confine the server in the root.
+      - name: Unload the AppArmor profile of the runner's MySQL
+        run: sudo apparmor_parser --remove /etc/apparmor.d/usr.sbin.mysqld || true
+
+      - run: make test-debian RELEASE=${{ matrix.release }}
+
+  macos:
+    name: macOS, Homebrew's PHP
+    runs-on: macos-15
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+
+      - name: Install PHP and Rust
+        run: |
+          brew install php@8.4
+          echo "$(brew --prefix php@8.4)/bin" >>"$GITHUB_PATH"
+          rustup toolchain install 1.95.0 --profile minimal
+          rustup default 1.95.0
+
+      - run: cargo test --locked
+
+      - run: make demo
+
+      - name: Install and uninstall
+        run: |
+          make install
+          php --ri grant
+          php examples/blog/demo.php
+          make uninstall
+          php -r 'exit((int) extension_loaded("grant"));'
+
+      - name: Install from the archive
+        run: |
+          make package
+          tar -xzf target/package/*.tar.gz -C "$RUNNER_TEMP"
+          "$RUNNER_TEMP"/grant-*/install
+          "$RUNNER_TEMP"/grant-*/install --undo
+
+      - name: Build as PIE does
+        working-directory: pie
+        run: |
+          phpize
+          ./configure
+          make
+          php -d "extension=$PWD/modules/grant.so" --ri grant

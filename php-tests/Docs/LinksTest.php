@@ -31,7 +31,7 @@ final class LinksTest extends TestCase
 
     public function testTheDevelopmentPageListsEveryMakeTarget()
     {
-        preg_match_all('/^(\w+):.*## /m', file_get_contents(Page::ROOT . '/Makefile'), $targets);
+        preg_match_all('/^([\w-]+):.*## /m', file_get_contents(Page::ROOT . '/Makefile'), $targets);
         $listed = array_column((new Page('docs/development.md'))->rows('Target', 'Does'), 0);
         $this->assertEqualsCanonicalizing($targets[1], $listed);
     }
