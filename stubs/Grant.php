@@ -138,6 +138,18 @@ final class Grant
     }
 
     /**
+     * A copy that knows which classes are which resources, for telling what a sub-object is. Any other class is the
+     * resource of its short name.
+     *
+     * @param array<string, string|null> $resources By class; null for a class that is no resource.
+     * @throws InputException
+     */
+    public function withResources(array $resources): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
      * Sets the listener, or with null removes it. Copies made later keep it.
      *
      * It receives each decision of can(), access(), accessAll(), filter(), checkPolicy(), authorizeChanges() and
@@ -340,7 +352,7 @@ final class Grant
     }
 
     /**
-     * Returns only if the user may make these changes to the stored record.
+     * Returns only if the user may make these changes to the stored record. An Eloquent model may hold them already.
      *
      * @param array<mixed>|object $user
      * @param array<mixed>|object $stored
@@ -363,7 +375,8 @@ final class Grant
     /**
      * Runs `$work` if the record is granted, holding a lock so that parallel requests cannot pass a limit together.
      *
-     * `$work` receives the allowed fields, and must commit what it writes before it returns.
+     * `$work` receives the allowed fields, of a new Eloquent model as they were sent, and must commit what it writes
+     * before it returns.
      *
      * @template T
      *

@@ -95,21 +95,47 @@ impl Condition {
         self.text.get(test.span.clone()).unwrap_or_default()
     }
 
-    pub fn statements(&self) -> Vec<(&Test, &Statement)> {
+    /// Its tests, in the order of the text.
+    pub fn tests(&self) -> Vec<&Test> {
         let (mut found, mut open) = (Vec::new(), vec![&self.root]);
         while let Some(node) = open.pop() {
             match node {
-                Node::Test(test) => {
-                    if let Check::Sql(statement) = &test.check {
-                        found.push((&**test, &**statement));
-                    }
-                }
+                Node::Test(test) => found.push(&**test),
                 Node::All(parts) | Node::Any(parts) => open.extend(parts.iter().rev()),
                 Node::Not(inner) => open.push(inner),
                 Node::Fixed(_) => {}
             }
         }
         found
+    }
+
+    pub fn statements(&self) -> Vec<(&Test, &Statement)> {
+        let statement =
+            |test| if let &Test { check: Check::Sql(ref sql), .. } = test { Some((test, &**sql)) } else { None };
+        self.tests().into_iter().filter_map(statement).collect()
+    }
+
+    /// Its references to the record.
+    pub fn record_paths(&self) -> impl Iterator<Item = &Reference> {
+        self.tests().into_iter().flat_map(Test::references).filter(|reference| reference.root == Root::Resource)
+    }
+}
+
+impl Operand {
+    pub fn reference(&self) -> Option<&Reference> {
+        if let Self::Reference(reference) = self { Some(reference) } else { None }
+    }
+}
+
+impl Test {
+    pub fn references(&self) -> Vec<&Reference> {
+        match &self.check {
+            Check::Compare(left, _, right) => [left, right].into_iter().filter_map(Operand::reference).collect(),
+            Check::Null(reference, _) | Check::Count(reference) => vec![reference],
+            Check::In(item, list) => item.reference().into_iter().chain([list]).collect(),
+            Check::Sql(statement) => statement.slots.iter().filter_map(|slot| slot.operand.reference()).collect(),
+            Check::Unknown => Vec::new(),
+        }
     }
 }
 

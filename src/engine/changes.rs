@@ -1,48 +1,18 @@
 //! Writes: which changes a user may make to a record, and work under a limit.
 
-use super::{Permission, Session, decide::Grants, session::Subject};
+use super::{
+    Permission, Rules, Session,
+    decide::{Grants, Standing},
+    overlay::{Changes, is_plain_key},
+    session::Subject,
+};
 use crate::{
     Failure, Result,
-    name::{Folded, Name, fold, printable},
+    condition::Reference,
+    name::printable,
     schema::{Policy, Treatment},
-    value::{Kind, Value},
+    value::Value,
 };
-use foldhash::HashMap;
-
-/// New values, by the folded name of what they replace. `None` is a value that cannot be known.
-pub(super) struct Changes<V>(HashMap<Folded, Option<V>>);
-
-fn is_plain_key(key: &[u8]) -> bool {
-    !key.is_empty() && key.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
-}
-
-impl<V: Value> Changes<V> {
-    fn new(changes: &V, grants: &[&Policy]) -> Self {
-        let mut values = HashMap::<Folded, Option<V>>::default();
-        for (key, value) in changes.entries() {
-            key.with_key(|key| {
-                // Of two spellings with different values, only the database knows which one wins.
-                let differs = |known: &V| known.kind() != Kind::Scalar || known.scalar().ok() != value.scalar().ok();
-                let earlier = values.entry(fold(key)).and_modify(|known| drop(known.take_if(|known| differs(known))));
-                earlier.or_insert_with(|| Some(value.clone()));
-                // A named `settings->admin` or `users.role` changes a field in a way that cannot be followed here.
-                if !is_plain_key(key) && grants.iter().any(|policy| policy.fields.names(key)) {
-                    let column = key.split(|byte| *byte == b'>').next().unwrap_or(key);
-                    let column = column.strip_suffix(b"-").unwrap_or(column);
-                    for part in column.split(|byte| *byte == b'.').filter(|part| part.len() < key.len()) {
-                        values.insert(fold(part), None);
-                    }
-                }
-            });
-        }
-        Self(values)
-    }
-
-    /// The new value of a field, if it changes.
-    pub fn replacing(&self, name: &Name) -> Option<Option<V>> {
-        self.0.get(&fold(name.text().as_bytes())).cloned()
-    }
-}
 
 fn may_change(policy: &Policy, key: &[u8], is_repeat: bool) -> bool {
     let fields = &policy.fields;
@@ -60,17 +30,8 @@ impl<V: Value> Session<'_, V> {
     pub fn authorize_changes(&self, permission: &Permission, stored: &V, changes: &V) -> Result<()> {
         let mut grants = Grants::new();
         if let (Some(standing), Some(any)) = (self.standing(permission)?, permission.rules.first()) {
-            let before = self.decide(&standing, stored, false)?;
-            let changes = Changes::new(changes, &before);
-            let changed = &Subject { record: stored, changes: Some(&changes) };
-            if !before.is_empty() && self.meets_require(any, changed)? {
-                for policy in before {
-                    let after = policy.after.as_ref().unwrap_or(&policy.records);
-                    let holds = self.holds(after, true, changed, None)?;
-                    self.trace.inspect(|trace| trace.checked_after(policy, after, holds));
-                    grants.extend(holds.then_some(policy));
-                }
-            }
+            let before = self.as_stored(|| self.decide(&standing, stored, false))?;
+            grants = self.granting_after(any, before, stored, changes)?;
         }
         if grants.is_empty() {
             return Err(self.refusal(Vec::new())?);
@@ -87,9 +48,67 @@ impl<V: Value> Session<'_, V> {
         if forbidden.is_empty() { self.conclude(true) } else { Err(self.refusal(forbidden)?) }
     }
 
+    /// Those of the policies that grant the stored record whose `after` the changed one meets.
+    fn granting_after<'r>(&self, rules: &Rules, before: Grants<'r>, stored: &V, changes: &V) -> Result<Grants<'r>> {
+        if before.is_empty() {
+            return Ok(before);
+        }
+        let conditions = before.iter().map(|policy| policy.after_changes()).chain(&rules.require);
+        let read: Vec<&Reference> = conditions.flat_map(|condition| condition.record_paths()).collect();
+        // A model takes the changes itself, on a copy. That runs its mutators, so it is done only if it can matter.
+        let is_allowed = |key: &[u8]| before.iter().any(|policy| may_change(policy, key, false));
+        let copies = if read.is_empty() { Vec::new() } else { stored.changed(changes, &is_allowed)? };
+        if copies.is_empty() {
+            return self.still_granting(rules, before.clone(), stored, &Changes::new(changes, stored, &before, &read)?);
+        }
+        copies.iter().try_fold(before, |grants, copy| {
+            self.take_as_saved(copy)?;
+            self.still_granting(rules, grants, copy, &Changes::none())
+        })
+    }
+
+    fn still_granting<'r>(
+        &self,
+        rules: &Rules,
+        grants: Grants<'r>,
+        record: &V,
+        changes: &Changes<V>,
+    ) -> Result<Grants<'r>> {
+        let changed = &Subject { record, changes: Some(changes), rules: Some(rules) };
+        // The record may lead to other models with unsaved changes, which may or may not be saved with it.
+        let always = |holds: &dyn Fn() -> Result<bool>| -> Result<bool> {
+            Ok(holds()? && (!self.has_read_unsaved() || self.as_stored(holds)?))
+        };
+        let mut kept = Grants::new();
+        if !grants.is_empty() && always(&|| self.meets_require(rules, changed))? {
+            for policy in grants {
+                let after = policy.after_changes();
+                let holds = always(&|| self.holds(after, true, changed, None))?;
+                self.trace.inspect(|trace| trace.checked_after(policy, after, holds));
+                kept.extend(holds.then_some(policy));
+            }
+        }
+        Ok(kept)
+    }
+
+    /// Of a new model, the values that the user may set, as they were given to it.
+    fn allowed_input(&self, standing: &Standing<'_>, draft: &V) -> Result<Option<V>> {
+        let present = self.decide(standing, draft, false)?;
+        let stored = if present.is_empty() { None } else { self.decide_stored(standing, draft)? };
+        let states = || [&present].into_iter().chain(&stored);
+        if states().any(|grants| grants.is_empty()) {
+            return Ok(None);
+        }
+        let is_allowed = |key: &[u8]| states().all(|grants| grants.iter().any(|policy| may_change(policy, key, false)));
+        draft.input(&|key| key.with_key(is_allowed))
+    }
+
     /// The allowed fields, or `Failure::Denied`.
     pub fn demand(&self, permission: &Permission, record: &V) -> Result<V> {
         let visible = match self.standing(permission)? {
+            Some(standing) if record.unsaved()?.is_some_and(|unsaved| unsaved.is_new) => {
+                self.allowed_input(&standing, record)?
+            }
             Some(standing) => self.visible(permission, &standing, record)?,
             None => None,
         };

@@ -2,6 +2,7 @@
 
 use super::{
     Outcome, Permission, Rules, Session,
+    project::shown_by_both,
     roles::Held,
     session::{Subject, unguardable},
 };
@@ -113,19 +114,34 @@ impl<V: Value> Session<'_, V> {
     /// The policy that grants, for a user with just this role.
     #[inline(always)]
     pub fn sole_grant<'r>(&self, rules: &'r Rules, record: &V) -> Result<Option<&'r Policy>> {
-        let on = &Subject::of(record);
+        match self.grant_of(rules, record)? {
+            Some(_) if self.has_read_unsaved() => self.stored_grant_of(rules, record),
+            grant => Ok(grant),
+        }
+    }
+
+    #[cold]
+    fn stored_grant_of<'r>(&self, rules: &'r Rules, record: &V) -> Result<Option<&'r Policy>> {
+        self.again_as_stored(|| self.grant_of(rules, record))
+    }
+
+    /// `sole_grant` for one state of the record.
+    #[inline(always)]
+    fn grant_of<'r>(&self, rules: &'r Rules, record: &V) -> Result<Option<&'r Policy>> {
+        let on = &Subject::under(rules, record);
         if rules.policies.is_empty() || !self.meets_require(rules, on)? {
             return Ok(None);
         }
         Ok(if let Verdict::Granted(policy) = self.verdict(rules, on)? { Some(policy) } else { None })
     }
 
-    /// Adds the policies that grant to `grants`, unless a role bans. With `one_is_enough`, roles that cannot ban
+    /// The policies that grant one state of the record, unless a role bans. With `one_is_enough`, roles that cannot ban
     /// are skipped once another has granted.
     pub(super) fn decide<'r>(&self, standing: &Standing<'r>, record: &V, one_is_enough: bool) -> Result<Grants<'r>> {
-        let (on, mut grants) = (&Subject::of(record), Grants::new());
+        let mut grants = Grants::new();
         let has_say = |rules: &&Rc<Rules>| !rules.policies.is_empty() || rules.has_ban;
         let Some(any) = standing.granting.iter().find(has_say) else { return Ok(grants) };
+        let on = &Subject::under(any, record);
         if !self.meets_require(any, on)? {
             return Ok(grants);
         }
@@ -145,6 +161,12 @@ impl<V: Value> Session<'_, V> {
             }
         }
         Ok(grants)
+    }
+
+    /// After `decide` has granted: the policies that grant the record as it is stored, if that is another state.
+    #[inline(always)]
+    pub(super) fn decide_stored<'r>(&self, standing: &Standing<'r>, record: &V) -> Result<Option<Grants<'r>>> {
+        self.has_read_unsaved().then(|| self.again_as_stored(|| self.decide(standing, record, false))).transpose()
     }
 
     /// `None` if the permission is not granted, or is for a role that the user does not hold.
@@ -174,14 +196,26 @@ impl<V: Value> Session<'_, V> {
             trace.held(schema, &held, action.bytes, resource.bytes);
         }
         let standing = Standing { granting: &held, banning: Held::new() };
-        let allowed = !self.decide(&standing, record, self.trace.is_none())?.is_empty();
+        let mut allowed = !self.decide(&standing, record, self.trace.is_none())?.is_empty();
+        if allowed {
+            allowed = self.decide_stored(&standing, record)?.is_none_or(|grants| !grants.is_empty());
+        } else if let Some(trace) = self.trace.filter(|trace| !trace.has_seen_ban() && self.has_read_unsaved()) {
+            // The adapters tell a ban from the lack of a grant by the explanation, and a change must not hide one.
+            let unheard = trace.pause();
+            let is_denied = self.as_stored(|| self.decide(&standing, record, false))?.is_empty();
+            drop(unheard);
+            is_denied.then(|| self.again_as_stored(|| self.decide(&standing, record, false))).transpose()?;
+        }
         self.conclude(allowed)?;
         Ok(allowed)
     }
 
     /// Whether one policy from outside the schema grants.
     pub fn check_policy(&self, policy: &Rc<Policy>, record: &V) -> Result<bool> {
-        let outcome = self.try_policy(policy, &Subject::of(record))?;
+        let mut outcome = self.try_policy(policy, &Subject::of(record))?;
+        if outcome == Outcome::Granted && self.has_read_unsaved() {
+            outcome = self.again_as_stored(|| self.try_policy(policy, &Subject::of(record)))?;
+        }
         if let Some(trace) = self.trace {
             trace.tried(b"", policy, outcome);
         }
@@ -202,10 +236,23 @@ impl<V: Value> Session<'_, V> {
     /// `access` for a user known to hold exactly the permission's one role, `rules`.
     #[inline(always)]
     pub fn access_alone(&self, permission: &Permission, rules: &Rules, record: &V) -> Result<Option<V>> {
-        match self.sole_grant(rules, record)? {
+        match self.grant_of(rules, record)? {
+            Some(policy) if self.has_read_unsaved() => self.access_unsaved(permission, rules, policy, record),
             Some(policy) => self.project(permission, &[policy], record).map(Some),
             None => Ok(None),
         }
+    }
+
+    #[cold]
+    fn access_unsaved(
+        &self,
+        permission: &Permission,
+        rules: &Rules,
+        present: &Policy,
+        record: &V,
+    ) -> Result<Option<V>> {
+        let stored = self.stored_grant_of(rules, record)?;
+        shown_by_both(&[present], stored.as_slice(), |grants| self.project(permission, grants, record))
     }
 
     #[inline(always)]
@@ -214,7 +261,13 @@ impl<V: Value> Session<'_, V> {
             return self.access_alone(permission, rules, record);
         }
         let grants = self.decide(standing, record, false)?;
-        if grants.is_empty() { Ok(None) } else { self.project(permission, &grants, record).map(Some) }
+        if grants.is_empty() {
+            return Ok(None);
+        }
+        match self.decide_stored(standing, record)? {
+            Some(stored) => shown_by_both(&grants, &stored, |grants| self.project(permission, grants, record)),
+            None => self.project(permission, &grants, record).map(Some),
+        }
     }
 
     /// The fields of the permission's first policies, without their `records` or limits.
@@ -222,7 +275,8 @@ impl<V: Value> Session<'_, V> {
         let mut visible = None;
         if let (Some(standing), Some(any)) = (self.standing(permission)?, permission.rules.first()) {
             let ban = standing.banning.iter().find_map(|rules| Some((rules, rules.total_ban.as_ref()?)));
-            if ban.is_none() && self.meets_require(any, &Subject::of(record))? {
+            let is_met = || self.meets_require(any, &Subject::under(any, record));
+            if ban.is_none() && is_met()? && (!self.has_read_unsaved() || self.again_as_stored(is_met)?) {
                 visible = Some(self.project(permission, &permission.candidates().collect::<Grants>(), record)?);
             }
             if let Some(trace) = self.trace {

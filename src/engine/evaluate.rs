@@ -204,23 +204,28 @@ impl<V: Value> Session<'_, V> {
     /// The value at the end of a path, or `None` if it is missing.
     #[inline]
     fn read(&self, reference: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
-        let changed =
-            on.changes.filter(|_| reference.root == Root::Resource).and_then(|c| c.replacing(&reference.first));
-        let mut value = match changed {
+        let changed = on.changes.filter(|_| reference.root == Root::Resource).and_then(|c| c.replacing(reference));
+        let (mut value, rest) = match changed {
             Some(changed) => changed,
-            None => self.step(self.root(reference.root, on.record), &reference.first, reference)?,
+            None => {
+                (self.step(self.root(reference.root, on.record), &reference.first, reference, on)?, &*reference.rest)
+            }
         };
-        for name in &reference.rest {
+        for name in rest {
             let Some(holder) = value else { break };
-            value = self.step(&holder, name, reference)?;
+            value = self.step(&holder, name, reference, on)?;
         }
         Ok(value)
     }
 
     #[inline(always)]
-    fn step(&self, holder: &V, name: &Name, reference: &Reference) -> Result<Option<V>> {
-        let is_record = reference.root == Root::Resource && holder.kind() == Kind::Object;
-        let value = if is_record { self.field_of_record(holder, name)? } else { holder.field(name)? };
+    fn step(&self, holder: &V, name: &Name, reference: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
+        let value = match holder.kind() {
+            Kind::Object => {
+                self.field_of_object(holder, name, Some(on).filter(|_| reference.root == Root::Resource))?
+            }
+            _ => holder.field(name)?,
+        };
         if let (None, Some(trace)) = (&value, self.trace) {
             trace.missing(holder, name, reference)?;
         }

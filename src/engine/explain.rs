@@ -63,6 +63,10 @@ impl Explanation {
                 }
             }
         };
+        let message = match events.is_of_stored && !allowed {
+            true => message + " (as the record is stored, without its unsaved changes)",
+            false => message,
+        };
         let grants: Vec<&Policy> = with(Outcome::Granted).filter(|_| allowed).map(|step| &*step.policy).collect();
         Self {
             allowed,

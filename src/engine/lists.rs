@@ -72,6 +72,7 @@ impl<V: Value> Session<'_, V> {
         };
         self.extras().batch.replace(Some(Batch::default()));
         let is_array = records.kind() == Kind::Array;
+        self.extras().models.is_list.set(!is_array || records.count() > 1);
         let result = V::builder(if is_array { records.count() } else { 0 });
         let mut output = Output { result, places: Some(Vec::new()), seen: 0, queue: Vec::new(), waiting: 0 };
         // An iterator may refill one object for every row, as `PDO::FETCH_INTO` does. Such a row cannot wait.

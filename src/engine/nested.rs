@@ -2,7 +2,9 @@
 
 use super::{
     Permission, Session,
+    classes::{Classifier, Identity},
     decide::{Grants, Standing},
+    project::shown_by_both,
     roles::Held,
     shown::{Pairing, pair, shown_of},
 };
@@ -10,7 +12,7 @@ use crate::{
     Failure, Result,
     name::Hashed,
     schema::Special,
-    value::{Kind, Value},
+    value::{Kind, Link, Value},
 };
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -83,6 +85,40 @@ impl<'p, V: Value> Walk<'p, V> {
     }
 }
 
+/// The rules for the records in one `^` field.
+struct FieldRules<'f> {
+    through: &'f [&'f Special],
+    link: &'f dyn Fn() -> Result<Link>,
+    /// Those of the last record, by the address of its class's name: the next is mostly of the same class.
+    last: Option<(usize, SmallVec<[Held; 1]>)>,
+}
+
+impl FieldRules<'_> {
+    /// For each entry that is about this record's class, the user's rules.
+    fn of<V: Value>(&mut self, session: &Session<'_, V>, permission: &Permission, record: &V) -> Result<&[Held]> {
+        let mut class = 0;
+        if !record.is_bag() {
+            record.classes(&mut |name| class = if class == 0 { name.as_ptr().addr() } else { class });
+        }
+        if self.last.as_ref().is_none_or(|(last, _)| *last != class) {
+            let action =
+                permission.rules.first().map_or_else(|| Hashed::new(&permission.action), |rules| rules.action());
+            let (schema, resources) = (&*permission.schema, permission.resources.as_deref());
+            let classifier = Classifier { schema, resources, action: action.bytes };
+            let mut held = SmallVec::new();
+            for named in self.through.iter().filter_map(|entry| entry.resource.as_ref()) {
+                match if class == 0 { Identity::Named } else { classifier.identify(record, named, self.link)? } {
+                    Identity::Named => held.push(session.held(schema, action, named.hashed())?),
+                    Identity::Lineage(lineage) => held.push(session.held(schema, action, Hashed::new(&lineage))?),
+                    Identity::Other => {}
+                }
+            }
+            self.last = Some((class, held));
+        }
+        Ok(self.last.as_ref().map_or(&[], |(_, held)| held))
+    }
+}
+
 fn object_identity<V: Value>(value: &V) -> Option<usize> {
     value.identity().filter(|_| value.kind() == Kind::Object)
 }
@@ -92,6 +128,7 @@ impl<V: Value> Session<'_, V> {
     pub(super) fn nested(
         &self,
         through: &[&Special],
+        link: &dyn Fn() -> Result<Link>,
         shown: V,
         real: Option<V>,
         walk: &mut Walk<'_, V>,
@@ -113,16 +150,15 @@ impl<V: Value> Session<'_, V> {
             (None, Some(real_items), _) if real_items.count() > 0 => return Ok(None),
             (items, real_items, _) => (items, real_items),
         };
-        let action =
-            walk.permission.rules.first().map_or_else(|| Hashed::new(&walk.permission.action), |rules| rules.action());
-        let resources = through.iter().filter_map(|entry| entry.resource.as_ref());
-        let held = resources.map(|resource| self.held(&walk.permission.schema, action, resource.hashed()));
-        let held = held.collect::<Result<SmallVec<[Held; 1]>>>()?;
+        let mut rules = FieldRules { through, link, last: None };
+        let mut decide = |record: &V, shown: Option<&V>, walk: &mut Walk<'_, V>| {
+            self.sub_object(rules.of(self, walk.permission, record)?, record, shown, walk)
+        };
         // An object that shows nothing serializes to an empty array, which is not a list.
         let Some(items) = items.filter(|items| items.count() > 0 || real.is_none() || real_items.is_some()) else {
             return match real.filter(|_| real_items.is_none()) {
-                Some(real) => self.sub_object(&held, &real, Some(&shown), walk),
-                None => self.sub_object(&held, &shown, None, walk),
+                Some(real) => decide(&real, Some(&shown), walk),
+                None => decide(&shown, None, walk),
             };
         };
         if walk.is_inside(&shown) {
@@ -135,8 +171,8 @@ impl<V: Value> Session<'_, V> {
             let visible = match real_items.next().unwrap_or(Pairing::Itself) {
                 _ if !item.is_container() => Ok(None),
                 Pairing::Unknown => Ok(None),
-                Pairing::Real(real) => self.sub_object(&held, &real, Some(&item), walk),
-                Pairing::Itself => self.sub_object(&held, &item, None, walk),
+                Pairing::Real(real) => decide(&real, Some(&item), walk),
+                Pairing::Itself => decide(&item, None, walk),
             };
             match visible {
                 Ok(visible) => visible.into_iter().for_each(|visible| V::push(&mut list, visible)),
@@ -189,22 +225,30 @@ impl<V: Value> Session<'_, V> {
 
     fn descend(&self, held: &[Held], record: &V, shown: Option<&V>, walk: &mut Walk<'_, V>) -> Result<Option<V>> {
         let _unheard = self.trace.map(super::Trace::pause);
-        let mut grants = Grants::new();
-        for roles in held {
-            grants.append(&mut self.decide(&Standing { granting: roles, banning: Held::new() }, record, false)?);
-        }
+        let decide = || {
+            let mut grants = Grants::new();
+            for roles in held {
+                grants.append(&mut self.decide(&Standing { granting: roles, banning: Held::new() }, record, false)?);
+            }
+            Ok(grants)
+        };
+        let grants = decide()?;
         if grants.is_empty() {
             return Ok(None);
         }
+        let stored = self.has_read_unsaved().then(|| self.as_stored(decide)).transpose()?;
         let shown = shown_of(record, shown)?;
         let ancestors = walk.ancestors.len();
         walk.ancestors.extend(object_identity(record));
         walk.depth += 1;
         OPEN_LEVELS.with(|levels| levels.update(|open| open + 1));
-        let visible = self.fields(&grants, record, shown, walk);
+        let visible = match stored {
+            Some(stored) => shown_by_both(&grants, &stored, |grants| self.fields(grants, record, shown.clone(), walk)),
+            None => self.fields(&grants, record, shown, walk).map(Some),
+        };
         OPEN_LEVELS.with(|levels| levels.update(|open| open.saturating_sub(1)));
         walk.depth -= 1;
         walk.ancestors.truncate(ancestors);
-        visible.map(Some)
+        visible
     }
 }

@@ -1,6 +1,6 @@
 //! What some roles may do to a resource, before any record is seen.
 
-use super::{Rules, index::own_resource, roles::sort};
+use super::{Resources, Rules, index::own_resource, roles::sort};
 use crate::{
     name::{Hashed, Name, did_you_mean, printable},
     schema::{Entry, Policy, Schema, Treatment},
@@ -14,6 +14,8 @@ pub struct Permission {
     pub granted: bool,
     pub action: Box<[u8]>,
     pub resource: Box<[u8]>,
+    /// For telling what its sub-objects are.
+    pub resources: Option<Rc<Resources>>,
 }
 
 impl Permission {
@@ -28,6 +30,7 @@ impl Permission {
             schema: schema.clone(),
             rules: rules.into_vec(),
             granted,
+            resources: None,
             action: action.into(),
             resource: resource.into(),
         }

@@ -1,6 +1,6 @@
 //! A granted record's allowed fields.
 
-use super::{Permission, Session, nested::Walk};
+use super::{Permission, Session, nested::Walk, shown::everything};
 use crate::{
     Failure, Result,
     name::fold,
@@ -8,6 +8,7 @@ use crate::{
     value::{Kind, Value},
 };
 use smallvec::SmallVec;
+use std::ptr;
 
 /// What several policies together do with a field: the most that any of them shows.
 enum United<'p> {
@@ -99,7 +100,8 @@ impl<V: Value> Session<'_, V> {
                         }
                         _ => None,
                     };
-                    match self.nested(&through, value, real, walk) {
+                    let link = || key.with_key(|key| record.link(key));
+                    match self.nested(&through, &link, value, real, walk) {
                         Ok(Some(value)) => V::insert(&mut result, key, value),
                         Ok(None) => {}
                         // The other fields go on, so that their statements join the same batch.
@@ -111,6 +113,40 @@ impl<V: Value> Session<'_, V> {
         }
         waiting.map_or_else(|| Ok(finish(result)), Err)
     }
+}
+
+/// The fields that the grants of both states of a record allow; `None` if the stored state has none.
+#[cold]
+pub(super) fn shown_by_both<V: Value>(
+    present: &[&Policy],
+    stored: &[&Policy],
+    mut project: impl FnMut(&[&Policy]) -> Result<V>,
+) -> Result<Option<V>> {
+    if stored.is_empty() {
+        return Ok(None);
+    }
+    let of_stored = project(stored)?;
+    if present.iter().map(|policy| ptr::from_ref(*policy)).eq(stored.iter().map(|policy| ptr::from_ref(*policy))) {
+        return Ok(Some(of_stored));
+    }
+    let finish = if of_stored.kind() == Kind::Object { V::object } else { V::array };
+    let (of_stored, of_present) = (everything(&of_stored)?, everything(&project(present)?)?);
+    let resources = |entries: &[&Special]| {
+        entries.iter().filter_map(|entry| Some(entry.resource.as_ref()?.to_string())).collect::<Vec<_>>()
+    };
+    let mut both = V::builder(of_stored.count());
+    for (key, stored_value) in of_stored.entries() {
+        let Some(present_value) = of_present.at(&key) else { continue };
+        match key.with_key(|key| (unite(present, key, false), unite(stored, key, false))) {
+            (United::Plain, _) => V::insert(&mut both, key, stored_value),
+            (_, United::Plain) => V::insert(&mut both, key, present_value),
+            (United::Nested(one), United::Nested(other)) if resources(&one) == resources(&other) => {
+                V::insert(&mut both, key, stored_value);
+            }
+            _ => {}
+        }
+    }
+    Ok(Some(finish(both)))
 }
 
 /// An object's own fields that the policies may show, and those that they name and only reading can find.

@@ -1,10 +1,9 @@
 //! Everything that one call decides with. Nothing in it outlives the call.
 
-use super::{Trace, changes::Changes, roles::RoleNames};
+use super::{Rules, Trace, models::Models, overlay::Changes, roles::RoleNames};
 use crate::{
     Failure, Result,
     condition::date,
-    name::Name,
     schema::Policy,
     sql::{Bindings, Database, Statement, batch::Batch},
     value::{Kind, Value},
@@ -36,12 +35,8 @@ pub(super) struct Extras<'a, V> {
     pub batch: RefCell<Option<Batch>>,
     /// Iterable objects with their contents, by identity, since some can be walked only once.
     pub walked: RefCell<HashMap<usize, Walked<V>>>,
-    /// Fields that a record had to load and then forgot, by its identity and their name.
-    loaded: RefCell<Loaded<V>>,
+    pub models: Models<V>,
 }
-
-/// Each value is the record, kept alive, and the field's value.
-type Loaded<V> = HashMap<(usize, Box<str>), (V, Option<V>)>;
 
 pub(super) struct Walked<V> {
     _kept_alive: V,
@@ -60,12 +55,24 @@ pub(super) struct Contents<V> {
 pub(super) struct Subject<'a, V> {
     pub record: &'a V,
     pub changes: Option<&'a Changes<V>>,
+    /// What is asked about it, where that is known.
+    pub rules: Option<&'a Rules>,
 }
 
 impl<'a, V> Subject<'a, V> {
     #[inline(always)]
     pub fn of(record: &'a V) -> Self {
-        Self { record, changes: None }
+        Self { record, changes: None, rules: None }
+    }
+
+    #[inline(always)]
+    pub fn under(rules: &'a Rules, record: &'a V) -> Self {
+        Self { record, changes: None, rules: Some(rules) }
+    }
+
+    /// Whether the question is if it may be saved.
+    pub fn is_saved(&self) -> bool {
+        self.changes.is_some() || self.rules.is_some_and(|rules| rules.action.eq_ignore_ascii_case(b"create"))
     }
 }
 
@@ -94,7 +101,7 @@ impl<'a, V: Value> Session<'a, V> {
                 guard: OnceCell::new(),
                 batch: RefCell::default(),
                 walked: RefCell::default(),
-                loaded: RefCell::default(),
+                models: Models::default(),
             })
         })
     }
@@ -136,27 +143,10 @@ impl<'a, V: Value> Session<'a, V> {
         Ok(Some(contents))
     }
 
-    /// A field of an object that may be shown later, and so must not change by being read.
-    #[inline]
-    pub(super) fn field_of_record(&self, record: &V, name: &Name) -> Result<Option<V>> {
-        let key = || (record.identity().unwrap_or(0), name.text().into());
-        let loaded = self.extras_if_any().map(|extras| extras.loaded.borrow()).filter(|loaded| !loaded.is_empty());
-        if let Some(known) = loaded.and_then(|loaded| Some(loaded.get(&key())?.1.clone())) {
-            return Ok(known);
-        }
-        let (value, was_loaded) = record.field_without_trace(name)?;
-        if was_loaded {
-            self.extras().loaded.borrow_mut().insert(key(), (record.clone(), value.clone()));
-        }
-        Ok(value)
-    }
-
     /// Lets go of the collections of records that are done with.
     #[inline]
     pub(super) fn forget_records(&self) {
-        if let Some(extras) = self.extras_if_any().filter(|extras| !extras.loaded.borrow().is_empty()) {
-            extras.loaded.take();
-        }
+        self.extras_if_any().inspect(|extras| extras.models.forget_records());
         if let Some(extras) = self.extras_if_any().filter(|extras| !extras.walked.borrow().is_empty()) {
             let mut walked = extras.walked.take();
             walked.retain(|_, walked| !walked.is_of_record);

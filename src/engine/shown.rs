@@ -16,7 +16,7 @@ pub enum Pairing<V> {
 }
 
 /// An array of all that a value shows.
-fn everything<V: Value>(value: &V) -> Result<V> {
+pub fn everything<V: Value>(value: &V) -> Result<V> {
     match value.serialized()? {
         Some(shown) => Ok(shown),
         None if value.kind() == Kind::Array => Ok(value.clone()),

@@ -90,6 +90,8 @@ pub(super) struct Events {
     pub steps: Vec<Step>,
     /// A reason that outranks the policies'.
     pub refusal: Option<String>,
+    /// Whether this is the second decision on a model with unsaved changes.
+    pub is_of_stored: bool,
     /// The tests of the policy being tried.
     seen: Vec<Seen>,
     /// The first reason noted for the test being evaluated.
@@ -226,6 +228,15 @@ impl<'a> Trace<'a> {
 
     pub(super) fn refuse(&self, reason: String) {
         self.record(|events| events.refusal = Some(reason));
+    }
+
+    /// Forgets the decision on a model's present values, for the one on its stored ones.
+    pub(super) fn turn_to_stored(&self) {
+        self.record(|events| *events = Events { is_of_stored: true, ..Events::default() });
+    }
+
+    pub(super) fn has_seen_ban(&self) -> bool {
+        self.events.borrow().steps.iter().any(|step| step.outcome == Outcome::Banned)
     }
 
     /// Forgets the record being decided.

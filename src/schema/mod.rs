@@ -5,6 +5,7 @@ mod encode;
 mod fields;
 mod json;
 mod lineage;
+mod paths;
 mod policy;
 mod problem;
 mod read;

@@ -1,9 +1,9 @@
 //! Checked roles and policies.
 
-use super::{Fields, Position, Source};
+use super::{Fields, Position, Problem, Source};
 use crate::{
     condition::Condition,
-    name::{Name, printable},
+    name::{Name, fold, printable},
 };
 use foldhash::HashMap;
 use std::rc::Rc;
@@ -99,6 +99,19 @@ impl Policy {
         }
     }
 
+    /// What must be true of a record once it is changed.
+    pub fn after_changes(&self) -> &Rc<Condition> {
+        self.after.as_ref().unwrap_or(&self.records)
+    }
+
+    /// Whether its own `after` reads the field, in any spelling.
+    pub fn tests_after_changes(&self, folded: &[u8]) -> bool {
+        self.after
+            .iter()
+            .flat_map(|after| after.record_paths())
+            .any(|path| *fold(path.first.text().as_bytes()) == *folded)
+    }
+
     pub fn amount(&self) -> i64 {
         match self.limit {
             Limit::Unlimited => -1,
@@ -113,6 +126,10 @@ impl Policy {
         [Some(("records", &self.records)), rule, self.after.as_ref().map(|after| ("after", after))]
             .into_iter()
             .flatten()
+    }
+
+    pub(super) fn warning(&self, cause: String, help: &str) -> Problem {
+        Problem { position: self.origin.position(), place: self.place(), ..Problem::new(cause).help(Some(help.into())) }
     }
 
     pub fn place(&self) -> String {

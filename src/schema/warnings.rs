@@ -14,6 +14,8 @@ impl Schema {
         self.find_undefined_parents(&mut found);
         self.find_stray_requirements(&mut found);
         self.find_misspelt_resources(&mut found);
+        self.find_lists_that_are_none(&mut found);
+        self.find_unfollowed_keys(&mut found);
         for role in &self.roles {
             find_unreachable(role, &mut found);
             self.find_fall_throughs(role, &mut found);
@@ -46,8 +48,7 @@ impl Schema {
         });
         for (policy, name) in named.filter(|(_, name)| !resources.contains(name.text())).take(MAX_SUGGESTIONS) {
             if let Some(help) = did_you_mean(name.text(), resources.iter().copied()) {
-                found
-                    .add(|| warning(policy, format!("no role names the resource `{}`", printable(name.text())), &help));
+                found.add(|| policy.warning(format!("no role names the resource `{}`", printable(name.text())), &help));
             }
         }
     }
@@ -79,7 +80,7 @@ impl Schema {
                      through to that one",
                     later.place()
                 );
-                found.add(|| warning(policy, cause, "give the later policy the opposite condition"));
+                found.add(|| policy.warning(cause, "give the later policy the opposite condition"));
             }
         }
     }
@@ -116,7 +117,7 @@ fn find_unreachable(role: &Role, found: &mut Problems) {
         let blockers: Option<Vec<&Policy>> = policy.actions.0.iter().map(|action| earlier(action)).collect();
         if let Some(blocker) = blockers.as_ref().and_then(|all| all.first()) {
             let cause = format!("it can never be reached: an earlier policy decides first ({})", blocker.place());
-            found.add(|| warning(policy, cause, "put the narrower policy first"));
+            found.add(|| policy.warning(cause, "put the narrower policy first"));
         }
         if !matches!(policy.limit, Limit::Amount(..)) && (policy.is_ban() || policy.could_grant()) {
             for action in &policy.actions.0 {
@@ -124,8 +125,4 @@ fn find_unreachable(role: &Role, found: &mut Problems) {
             }
         }
     }
-}
-
-fn warning(policy: &Policy, cause: String, help: &str) -> Problem {
-    Problem { position: policy.origin.position(), place: policy.place(), ..Problem::new(cause).help(Some(help.into())) }
 }

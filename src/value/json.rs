@@ -1,8 +1,14 @@
 //! JSON values as records, so that the engine runs with no PHP. Objects stand for PHP's keyed arrays.
 
-use super::{Kind, Scalar, Value, Zone};
+use super::{Kind, Model, Plain, Scalar, Value, Zone};
 use crate::{Result, name::Name};
 use serde_json::Value as Json;
+
+impl Model for Json {
+    fn plain_field(&self, name: &Name, _: bool) -> Result<Plain<Self>> {
+        self.field(name).map(Plain::Read)
+    }
+}
 
 impl Value for Json {
     type Builder = Vec<(Json, Json)>;

@@ -1,8 +1,10 @@
 //! How the engine reads the host's users and records in place, and builds its results.
 
 mod json;
+mod model;
 mod uid;
 
+pub use model::{Link, Loaded, Model, Plain, Source, Unsaved};
 pub use uid::Uid;
 
 use crate::{Result, name::Name};
@@ -36,7 +38,7 @@ pub enum Scalar<'a> {
 pub type Zone = fn(i64) -> i64;
 
 /// A cheap handle on one of the host's values. A method that returns a `Result` may run the application's code.
-pub trait Value: Clone {
+pub trait Value: Clone + Model {
     /// An array under construction.
     type Builder;
     const ZONE: Zone;
@@ -71,10 +73,6 @@ pub trait Value: Clone {
     fn peek(&self, name: &Name) -> Option<Scalar<'_>>;
     /// A field, or `None` if it is missing.
     fn field(&self, name: &Name) -> Result<Option<Self>>;
-    /// As `field`, but an object that had to load the value is made to forget it, which the flag then says.
-    fn field_without_trace(&self, name: &Name) -> Result<(Option<Self>, bool)> {
-        Ok((self.field(name)?, false))
-    }
     /// A field with its key.
     fn entry(&self, name: &Name) -> Result<Option<(Self, Self)>>;
 

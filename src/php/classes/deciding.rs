@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Failure, Result,
-    engine::{Explanation, Permission, Trace, role_field, role_names},
+    engine::{Explanation, Permission, Trace, role_field, role_names, user_as_stored},
     name::{Hashed, same},
     php::{
         database::Connection,
@@ -19,7 +19,7 @@ use crate::{
     sql::filter::{Catalog, Target},
     value::{Kind, Value},
 };
-use std::{cell::Cell, rc::Rc, time::Duration};
+use std::{borrow::Cow, cell::Cell, rc::Rc, time::Duration};
 
 const DEFAULT_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -56,10 +56,20 @@ fn with_roles<T>(user: &Val, then: impl FnOnce(&[Val]) -> Result<T>) -> Result<T
     if roles.as_bytes().is_some() { then(&[roles]) } else { then(&role_names(roles)?) }
 }
 
+/// The user of a call that has its record at `index`.
+#[inline(always)]
+fn user_for<'a>(call: &Call<'a>, index: usize) -> Result<Cow<'a, Val>> {
+    let (user, record) = (call.record(0)?, call.argument(index));
+    if user.kind() != Kind::Object || user.address() != record.address() {
+        return Ok(Cow::Borrowed(user));
+    }
+    Ok(user_as_stored(user, record)?.map_or(Cow::Borrowed(user), Cow::Owned))
+}
+
 #[inline(never)]
 fn can_generally(call: &Call<'_>) -> Result<bool> {
     let (this, user, action, resource) =
-        (call.state::<Instance>()?, call.record(0)?, call.argument(1), call.argument(2));
+        (call.state::<Instance>()?, &*user_for(call, 3)?, call.argument(1), call.argument(2));
     if this.has_listener() || action.as_bytes().is_none() || resource.as_bytes().is_none() {
         return this.traced("can", false, |trace| decide(call, trace));
     }
@@ -78,7 +88,8 @@ fn can_generally(call: &Call<'_>) -> Result<bool> {
 
 #[inline(never)]
 fn decide(call: &Call<'_>, trace: Option<&Trace<'_>>) -> Result<bool> {
-    let (this, user, action, resource) = (call.state::<Instance>()?, call.record(0)?, call.text(1)?, call.text(2)?);
+    let (this, user, action, resource) =
+        (call.state::<Instance>()?, &*user_for(call, 3)?, call.text(1)?, call.text(2)?);
     let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
     this.session(user, &connection).traced(trace).can(&this.schema(), action.hashed(), resource.hashed(), &record)
 }
@@ -113,7 +124,7 @@ pub fn access(call: &Call<'_>) -> Result<Val> {
 
 #[inline(never)]
 fn access_generally(call: &Call<'_>, permission: &Permission) -> Result<Val> {
-    let (this, user, record) = (call.state::<Instance>()?, call.record(0)?, call.record(2)?);
+    let (this, user, record) = (call.state::<Instance>()?, &*user_for(call, 2)?, call.record(2)?);
     let connection = Connection::for_call(&this.link, call, 3)?;
     if this.has_listener() {
         let access =
@@ -146,7 +157,8 @@ pub fn filter_with(this: &Instance, user: &Val, permission: &Permission, call: &
 }
 
 pub fn check_policy(call: &Call<'_>) -> Result<Val> {
-    let (this, user, policy, record) = (call.state::<Instance>()?, call.record(0)?, call.record(1)?, call.record(2)?);
+    let (this, user, policy, record) =
+        (call.state::<Instance>()?, &*user_for(call, 2)?, call.record(1)?, call.record(2)?);
     let policy = Rc::new(Schema::lone_policy(&Rc::new(Source::from_value(policy)?))?);
     let connection = Connection::for_call(&this.link, call, 3)?;
     let check = |trace: Option<&Trace<'_>>| this.session(user, &connection).traced(trace).check_policy(&policy, record);
@@ -183,7 +195,7 @@ pub fn where_clause(call: &Call<'_>) -> Result<Val> {
 
 pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {
     let (this, user, permission, stored) =
-        (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
+        (call.state::<Instance>()?, &*user_for(call, 2)?, permission(call, 1)?, call.record(2)?);
     let (changes, connection) = (call.array(3).map(|_| call.argument(3))?, Connection::for_call(&this.link, call, 4)?);
     this.traced("authorizeChanges", true, |trace| {
         this.session(user, &connection).traced(trace).authorize_changes(permission, stored, changes).map(|()| Val::NULL)
@@ -192,7 +204,7 @@ pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {
 
 pub fn perform(call: &Call<'_>) -> Result<Val> {
     let (this, user, permission, record) =
-        (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
+        (call.state::<Instance>()?, &*user_for(call, 2)?, permission(call, 1)?, call.record(2)?);
     let (work, connection) = (call.callable(3)?, Connection::for_call(&this.link, call, 4)?.exclusive());
     let locks = Locks::new(&connection, this.lock_timeout.get().unwrap_or(DEFAULT_LOCK_TIMEOUT));
     let allowed = this.traced("perform", true, |trace| {

@@ -31,6 +31,7 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "warnings"() -> Type::ARRAY => warnings),
         method!(PUBLIC "withContext"(("context", Type::ARRAY, None)) -> GRANT => with_context),
         method!(PUBLIC "withLockTimeout"(("seconds", Type::FLOAT, None)) -> GRANT => with_lock_timeout),
+        method!(PUBLIC "withResources"(("resources", Type::ARRAY, None)) -> GRANT => with_resources),
         method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
         method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),
         method!(PUBLIC "mayAccess"(("role", permission::ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
@@ -132,6 +133,21 @@ fn with_lock_timeout(call: &Call<'_>) -> Result<Val> {
         copy.adopt(this);
         this.context.get().map(|context| copy.context.get_or_init(|| context.clone()));
         copy.lock_timeout.set(Some(Duration::from_secs_f64(seconds)));
+    })
+}
+
+fn with_resources(call: &Call<'_>) -> Result<Val> {
+    let entry = |(class, resource): (Val, Val)| match (class.as_bytes(), resource.as_bytes()) {
+        (Some(class), name) if name.is_some() || resource.kind() == Kind::Null => {
+            Ok((class.into(), name.map(Into::into)))
+        }
+        _ => Err(Failure::input("$resources must map each class's name to a resource's name or null")),
+    };
+    let (this, resources) = (call.state::<Instance>()?, call.array(0)?.entries().map(entry).collect::<Result<_>>()?);
+    Instance::create(|copy| {
+        copy.adopt(this);
+        this.context.get().map(|context| copy.context.get_or_init(|| context.clone()));
+        copy.resources.replace(Some(Rc::new(resources)));
     })
 }
 

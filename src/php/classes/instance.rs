@@ -3,7 +3,7 @@
 use super::{actor, results::decision};
 use crate::{
     Failure, Result,
-    engine::{Explanation, Listener, Rules, Session, Trace},
+    engine::{Explanation, Listener, Resources, Rules, Session, Trace},
     php::{
         database::{Connection, Link},
         zend::{Native, Registered, Val},
@@ -30,6 +30,7 @@ pub struct Instance {
     listener: RefCell<Val>,
     has_listener: Cell<bool>,
     pub lock_timeout: Cell<Option<Duration>>,
+    pub resources: RefCell<Option<Rc<Resources>>>,
 }
 
 struct Recent {
@@ -97,6 +98,7 @@ impl Instance {
         self.link.replace(other.link.borrow().as_ref().map(|link| link.afresh()));
         self.set_listener(other.listener.borrow().clone());
         self.lock_timeout.set(other.lock_timeout.get());
+        self.resources.replace(other.resources.borrow().clone());
     }
 
     pub fn schema(&self) -> Rc<Schema> {

@@ -70,7 +70,8 @@ pub fn may_access(call: &Call<'_>) -> Result<Val> {
     let (action, resource) = (call.text(1)?, call.text(2)?);
     Connection::for_call(&this.link, call, 3)?;
     let roles: Vec<&[u8]> = names.iter().filter_map(Val::as_bytes).collect();
-    let permission = Permission::new(&this.schema(), &roles, action.bytes(), resource.bytes());
+    let mut permission = Permission::new(&this.schema(), &roles, action.bytes(), resource.bytes());
+    permission.resources = this.resources.borrow().clone();
     let object = State::registered().class().instantiate([
         ("granted", permission.granted.into()),
         (

@@ -127,14 +127,6 @@ impl Value for Val {
         }
     }
 
-    #[inline]
-    fn field_without_trace(&self, name: &Name) -> Result<(Option<Self>, bool)> {
-        match reader(self) {
-            Some((object, reader)) => reader.read_without_trace(object, name.hashed()),
-            None => Ok((self.field(name)?, false)),
-        }
-    }
-
     #[inline(always)]
     fn entry(&self, name: &Name) -> Result<Option<(Self, Self)>> {
         match self.as_array() {

@@ -6,7 +6,7 @@ use crate::{
     condition::date::SECOND,
     name::{Hashed, Name, same},
     php::zend::{ArrayBuilder, Class, Function, Known, Object, Val},
-    value::{Kind, Scalar, Value},
+    value::{Kind, Plain, Scalar, Source, Value},
 };
 use foldhash::HashMap;
 use hashbrown::HashTable;
@@ -172,13 +172,21 @@ impl Reader {
         Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
     }
 
-    /// A field's value, and whether a relation was loaded for this and unloaded again.
-    pub fn read_without_trace(&self, object: Object<'_>, name: Hashed<'_>) -> Result<(Option<Val>, bool)> {
+    /// A field's value, unless it is a model's and needs care.
+    #[inline]
+    pub fn read_plain(&self, object: Object<'_>, name: Hashed<'_>, is_judged: bool) -> Result<Plain<Val>> {
         let field = self.field(name);
         match &field.attribute {
-            Some(attribute) => attribute.without_trace(object, || self.value(object, &field)),
-            None => Ok((self.value(object, &field)?, false)),
+            Some(attribute) if !field.is_public && !attribute.is_plain(object, &field.name, is_judged)? => {
+                Ok(Plain::NeedsCare)
+            }
+            _ => self.value(object, &field).map(Plain::Read),
         }
+    }
+
+    pub fn source(&self, object: Object<'_>, name: Hashed<'_>) -> Result<Source> {
+        let field = self.field(name);
+        field.attribute.as_ref().map_or(Ok(Source::Column), |attribute| attribute.source(object, &field.name))
     }
 
     #[inline]

@@ -12,6 +12,13 @@ use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
 
 unsafe extern "C" {
     fn object_init_ex(result: *mut Slot, class: *mut ffi::zend_class_entry) -> i32;
+    fn zend_read_property_ex(
+        scope: *mut ffi::zend_class_entry,
+        object: *mut ffi::zend_object,
+        name: *mut ffi::zend_string,
+        silent: bool,
+        result: *mut ffi::zval,
+    ) -> *mut ffi::zval;
     fn zend_update_property(
         scope: *mut ffi::zend_class_entry,
         object: *mut ffi::zend_object,
@@ -146,6 +153,23 @@ impl Object<'_> {
         let value = unsafe {
             let found =
                 read(self.0, name.bits.cast(), ffi::BP_VAR_IS as i32, ptr::null_mut(), own.cast()).cast::<Slot>();
+            if found == own { own.read().take() } else { Slot::copy(found) }
+        };
+        check().map(|()| value.unwrap_or_default())
+    }
+
+    /// A property as the object's own class would read it; null if it is unset.
+    #[inline]
+    pub fn own_property(self, name: &Val) -> Result<Val> {
+        if name.as_bytes().is_none() {
+            return Ok(Val::NULL);
+        }
+        let mut scratch = Slot::UNDEFINED;
+        let own = ptr::from_mut(&mut scratch);
+        // SAFETY: the name is a string. PHP returns the object's own zval, or fills `scratch` for us.
+        let value = unsafe {
+            let found =
+                zend_read_property_ex(self.class().0, self.0, name.bits.cast(), true, own.cast()).cast::<Slot>();
             if found == own { own.read().take() } else { Slot::copy(found) }
         };
         check().map(|()| value.unwrap_or_default())

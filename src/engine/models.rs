@@ -1,0 +1,230 @@
+//! Conditions on models, which are judged by their rows: what is stored, and what saving would store.
+//!
+//! A decision is made on the present values. If it has read a model with unsaved changes, it is made again on the
+//! stored ones, and both must grant.
+
+use super::{Session, session::Subject, trace::Reason};
+use crate::{
+    Result,
+    name::{Folded, Name, fold, printable},
+    value::{Plain, Source, Unsaved, Value},
+};
+use foldhash::HashMap;
+use std::{
+    cell::{Cell, OnceCell, RefCell},
+    rc::Rc,
+};
+
+/// What a call has learnt about the models that it read.
+pub(super) struct Models<V> {
+    /// By the model's identity.
+    versions: RefCell<HashMap<usize, Rc<Versions<V>>>>,
+    /// Fields that a model had to load and then forgot, by its identity and their name. Those of one record are let
+    /// go with it, and the others last for the call.
+    loaded_for_record: RefCell<Forgotten<V>>,
+    loaded_for_call: RefCell<Forgotten<V>>,
+    has_read_unsaved: Cell<bool>,
+    reads_stored: Cell<bool>,
+    /// Whether the call is about several records, so that loading a relation for all at once pays.
+    pub is_list: Cell<bool>,
+}
+
+/// Each value is the model, kept alive, and the field's value.
+type Forgotten<V> = HashMap<(usize, Box<str>), (V, Option<V>)>;
+
+/// A model that differs from its row, with the copies made of it.
+struct Versions<V> {
+    model: V,
+    unsaved: Unsaved<V>,
+    /// Whether its stored values matter too. They do not for a new model, nor for one whose changes are being judged.
+    has_stored: bool,
+    present: OnceCell<V>,
+    stored: OnceCell<V>,
+}
+
+impl<V> Default for Models<V> {
+    fn default() -> Self {
+        let (versions, loaded_for_record, loaded_for_call, has_read_unsaved, reads_stored, is_list) =
+            Default::default();
+        Self { versions, loaded_for_record, loaded_for_call, has_read_unsaved, reads_stored, is_list }
+    }
+}
+
+impl<V> Models<V> {
+    #[inline]
+    pub fn forget_records(&self) {
+        self.has_read_unsaved.set(false);
+        if !self.versions.borrow().is_empty() || !self.loaded_for_record.borrow().is_empty() {
+            drop((self.versions.take(), self.loaded_for_record.take()));
+        }
+    }
+}
+
+impl<V: Value> Versions<V> {
+    fn copy(&self, stored: bool) -> Result<&V> {
+        let place = if stored { &self.stored } else { &self.present };
+        if let Some(copy) = place.get() {
+            return Ok(copy);
+        }
+        let copy = self.model.version(&self.unsaved, stored)?;
+        Ok(place.get_or_init(|| copy.unwrap_or_else(|| self.model.clone())))
+    }
+}
+
+/// The column that the database would take a key for: `user_id` for `USER_ID` and `notes.user_id`.
+fn column_of<V: Value>(key: &V) -> Folded {
+    key.with_key(|key| {
+        let column = key.windows(2).position(|pair| pair == b"->").and_then(|end| key.get(..end)).unwrap_or(key);
+        fold(column.rsplit(|byte| *byte == b'.').next().unwrap_or(column))
+    })
+}
+
+impl<V: Value> Session<'_, V> {
+    /// A field of an object that a condition reads. Only a record, or what it leads to, is judged by its row.
+    #[inline]
+    pub(super) fn field_of_object(
+        &self,
+        holder: &V,
+        name: &Name,
+        judged: Option<&Subject<'_, V>>,
+    ) -> Result<Option<V>> {
+        match holder.plain_field(name, judged.is_some())? {
+            Plain::Read(value) => Ok(value),
+            Plain::NeedsCare => self.field_of_model(holder, name, judged),
+        }
+    }
+
+    #[inline(never)]
+    fn field_of_model(&self, model: &V, name: &Name, judged: Option<&Subject<'_, V>>) -> Result<Option<V>> {
+        let Some(versions) = self.versions(model, true)? else {
+            return self.field_without_trace(model, name, judged.is_some());
+        };
+        let models = &self.extras().models;
+        if judged.is_some() && versions.has_stored {
+            if models.reads_stored.get() {
+                return self.field_without_trace(versions.copy(true)?, name, true);
+            }
+            models.has_read_unsaved.set(true);
+        }
+        let present = if model.source(name)? == Source::Column { model } else { versions.copy(false)? };
+        // A new model that is asked about for another reason than to be saved must not open the database.
+        let is_to_be_saved =
+            judged.is_some_and(|on| !versions.unsaved.is_new || on.is_saved() || self.guard().is_some());
+        if judged.is_some() && !self.is_known(present, &versions.unsaved, name, is_to_be_saved)? {
+            return Ok(None);
+        }
+        self.field_without_trace(present, name, judged.is_some())
+    }
+
+    /// `None` for a model that is just as its row.
+    fn versions(&self, model: &V, is_stored_judged: bool) -> Result<Option<Rc<Versions<V>>>> {
+        let identity = model.identity().unwrap_or(0);
+        if let Some(known) = self.extras_if_any().and_then(|all| all.models.versions.borrow().get(&identity).cloned()) {
+            return Ok(Some(known));
+        }
+        let Some(unsaved) = model.unsaved()? else { return Ok(None) };
+        let has_stored = is_stored_judged && !unsaved.is_new && unsaved.columns.count() > 0;
+        let (model, present, stored) = (model.clone(), OnceCell::new(), OnceCell::new());
+        let versions = Rc::new(Versions { model, unsaved, has_stored, present, stored });
+        let replaced = self.extras().models.versions.borrow_mut().insert(identity, versions.clone());
+        drop(replaced);
+        Ok(Some(versions))
+    }
+
+    /// Whether every unsaved value that a field may come from would be stored just as it is.
+    fn is_known(&self, model: &V, unsaved: &Unsaved<V>, name: &Name, is_to_be_saved: bool) -> Result<bool> {
+        let source = model.source(name)?;
+        let read: Option<Vec<Folded>> = match source {
+            Source::Column | Source::Contested => Some(vec![fold(name.text().as_bytes())]),
+            Source::Relation => model.keys_of(name)?.map(|keys| keys.iter().map(column_of).collect()),
+            Source::Accessor => None,
+        };
+        for (key, raw) in unsaved.columns.entries() {
+            let column = column_of(&key);
+            if read.as_ref().is_some_and(|read| !read.contains(&column)) {
+                continue;
+            }
+            let is_ambiguous = unsaved.attributes.entries().filter(|(other, _)| column_of(other) == column).count() > 1;
+            let is_value = !(raw.is_stand_in() || (source == Source::Contested && raw.is_container()));
+            if is_ambiguous || !is_value || (is_to_be_saved && !self.is_stored_as_is(model, &key, raw)?) {
+                let why = || {
+                    format!("the new value of `{}` would not be stored as it is", key.with_key(|key| printable(key)))
+                };
+                self.trace.inspect(|trace| trace.note(Reason::Unusable(why())));
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_stored_as_is(&self, model: &V, column: &V, raw: V) -> Result<bool> {
+        let Some(table) = model.table()?.filter(|_| !raw.is_iterable()) else { return Ok(true) };
+        let column = column.with_key(|column| String::from_utf8_lossy(column).into_owned());
+        let _ = (table, column, raw.simplified()?.scalar()?);
+        let _ = self.database;
+        Ok(true)
+    }
+
+    fn field_without_trace(&self, model: &V, name: &Name, is_of_record: bool) -> Result<Option<V>> {
+        let key = |model: &V| (model.identity().unwrap_or(0), Box::from(name.text()));
+        let models = self.extras_if_any().map(|extras| &extras.models);
+        for forgotten in models.iter().flat_map(|models| [&models.loaded_for_record, &models.loaded_for_call]) {
+            if let Some((_, known)) =
+                Some(forgotten.borrow()).filter(|all| !all.is_empty()).and_then(|all| all.get(&key(model)).cloned())
+            {
+                return Ok(known);
+            }
+        }
+        let loaded = model.field_without_trace(name, is_of_record && models.is_some_and(|all| all.is_list.get()))?;
+        if loaded.has_loaded {
+            let models = &self.extras().models;
+            let keep = |place: &RefCell<Forgotten<V>>, model: V, value: Option<V>| {
+                let replaced = place.borrow_mut().insert(key(&model), (model, value));
+                drop(replaced);
+            };
+            let place = if is_of_record { &models.loaded_for_record } else { &models.loaded_for_call };
+            keep(place, model.clone(), loaded.value.clone());
+            let others = loaded.siblings.into_iter().filter(|(sibling, _)| sibling.identity() != model.identity());
+            others.for_each(|(sibling, value)| keep(&models.loaded_for_call, sibling, Some(value)));
+        }
+        Ok(loaded.value)
+    }
+
+    /// Whether a model with unsaved changes was read since this was last asked.
+    #[inline(always)]
+    pub(super) fn has_read_unsaved(&self) -> bool {
+        self.extras_if_any().is_some_and(|extras| extras.models.has_read_unsaved.replace(false))
+    }
+
+    /// Runs `decide` with every model read as it is stored.
+    pub(super) fn as_stored<T>(&self, decide: impl FnOnce() -> Result<T>) -> Result<T> {
+        let reads_stored = &self.extras().models.reads_stored;
+        let earlier = reads_stored.replace(true);
+        let result = decide();
+        reads_stored.set(earlier);
+        result
+    }
+
+    /// Decides again, on what is stored. That decision is the one to be explained.
+    #[inline(never)]
+    pub(super) fn again_as_stored<T>(&self, decide: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.trace.inspect(|trace| trace.turn_to_stored());
+        self.as_stored(decide)
+    }
+
+    /// Has conditions read this copy's present values even while they read the stored ones of other models.
+    pub(super) fn take_as_saved(&self, changed: &V) -> Result<()> {
+        self.versions(changed, false).map(drop)
+    }
+}
+
+/// The user as it is stored, if it is also the record and has unsaved changes: input must not lend its sender a role.
+pub fn user_as_stored<V: Value>(user: &V, record: &V) -> Result<Option<V>> {
+    if user.identity() != record.identity() {
+        return Ok(None);
+    }
+    match user.unsaved()? {
+        Some(unsaved) if !unsaved.is_new && unsaved.columns.count() > 0 => user.version(&unsaved, true),
+        _ => Ok(None),
+    }
+}

@@ -1,0 +1,84 @@
+//! PHP's values as the engine's models. Only Eloquent's are.
+
+use super::{super::reader, as_model, input, php, relations, versions};
+use crate::{
+    Result,
+    name::Name,
+    php::zend::Val,
+    value::{Link, Loaded, Model, Plain, Source, Unsaved, Value},
+};
+
+impl Model for Val {
+    #[inline]
+    fn plain_field(&self, name: &Name, is_judged: bool) -> Result<Plain<Self>> {
+        match reader(self) {
+            Some((object, reader)) => reader.read_plain(object, name.hashed(), is_judged),
+            None => self.field(name).map(Plain::Read),
+        }
+    }
+
+    fn field_without_trace(&self, name: &Name, with_siblings: bool) -> Result<Loaded<Self>> {
+        let read = || self.field(name);
+        match self.source(name)? {
+            Source::Column | Source::Contested => {
+                Ok(Loaded { value: read()?, has_loaded: false, siblings: Vec::new() })
+            }
+            Source::Relation => relations::read(self, &Val::text(name.text()), with_siblings, read),
+            Source::Accessor => relations::compute(self, read),
+        }
+    }
+
+    fn source(&self, name: &Name) -> Result<Source> {
+        reader(self).map_or(Ok(Source::Column), |(object, reader)| reader.source(object, name.hashed()))
+    }
+
+    fn keys_of(&self, relation: &Name) -> Result<Option<Vec<Self>>> {
+        let Some(model) = as_model(self) else { return Ok(None) };
+        relations::keys(&relations::definition(model, &Val::text(relation.text()))?)
+    }
+
+    fn table(&self) -> Result<Option<String>> {
+        let Some(model) = as_model(self) else { return Ok(None) };
+        let Some(connection) = versions::connection(model)? else { return Ok(None) };
+        let prefix = connection.as_object().map(|connection| connection.ask("gettableprefix")).transpose()?;
+        let text = |value: Val| String::from_utf8_lossy(value.as_bytes().unwrap_or_default()).into_owned();
+        let (prefix, table) = (text(prefix.unwrap_or_default()), text(model.ask("gettable")?));
+        Ok(Some(match table.rsplit_once('.') {
+            Some((database, table)) => format!("{database}.{prefix}{table}"),
+            None => prefix + &table,
+        }))
+    }
+
+    fn is_stand_in(&self) -> bool {
+        input::is_stand_in(self)
+    }
+
+    fn unsaved(&self) -> Result<Option<Unsaved<Self>>> {
+        as_model(self).map_or(Ok(None), versions::unsaved)
+    }
+
+    fn version(&self, unsaved: &Unsaved<Self>, stored: bool) -> Result<Option<Self>> {
+        as_model(self).map(|model| versions::version(model, unsaved, stored)).transpose()
+    }
+
+    fn changed(&self, changes: &Self, allowed: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Self>> {
+        as_model(self).map_or(Ok(Vec::new()), |model| input::changed(model, changes, allowed))
+    }
+
+    fn input(&self, wanted: &dyn Fn(&Self) -> bool) -> Result<Option<Self>> {
+        as_model(self).map_or(Ok(None), |model| input::as_sent(model, wanted))
+    }
+
+    fn classes(&self, each: &mut dyn FnMut(&[u8])) {
+        let own = self.as_object().map(|object| object.class());
+        std::iter::successors(own, |class| class.parent()).for_each(|class| each(class.name()));
+    }
+
+    fn is_class(name: &[u8]) -> Result<bool> {
+        Ok(php("class_exists", &[Val::text(name)])?.is_true())
+    }
+
+    fn link(&self, key: &[u8]) -> Result<Link> {
+        as_model(self).map_or(Ok(Link::Unknown), |model| relations::link(model, key))
+    }
+}
