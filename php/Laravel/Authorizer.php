@@ -9,6 +9,7 @@ use Grant\Adapter\Question;
 use Grant\Decision;
 use Grant\DeniedException;
 use Grant\InputException;
+use Grant\Laravel\Output\ModelCopy;
 use Illuminate\Auth\Access\AuthorizationException;
 use Illuminate\Database\Eloquent\Model;
 
@@ -40,6 +41,7 @@ final class Authorizer
     {
         [$keys, $groups, $fields] = [[], [], []];
         foreach ($models as $key => $model) {
+            $model = ModelCopy::original($model);
             if (!is_object($model)) {
                 throw new InputException('a model must be an object, but ' . get_debug_type($model) . ' was given');
             }
@@ -61,7 +63,7 @@ final class Authorizer
     }
 
     /**
-     * Returns only if the user may make these changes. Call it before the model is filled with them.
+     * Returns only if the user may make these changes. The model may be filled with them already.
      *
      * @param array<mixed> $changes
      * @throws AuthorizationException Its previous exception is the DeniedException, with the reason and the fields.
@@ -72,6 +74,21 @@ final class Authorizer
             $q->grant->authorizeChanges($q->user, $q->permission, $model, $changes, $q->connection);
         };
         self::forbidding(static fn (): mixed => (new Target($ability, $model))->ask($user, $check));
+    }
+
+    /**
+     * Creates a model from the allowed part of the input, if the result is granted, under the lock of its limit.
+     *
+     * @template T of Model
+     * @param class-string<T> $class
+     * @param array<mixed> $input What the user sent. It is filled as by the model's create().
+     * @param array<mixed> $fixed What the application sets, such as the owner, whatever `fields` and `$fillable` say.
+     * @return T
+     * @throws AuthorizationException
+     */
+    public function create(?object $user, string $ability, string $class, array $input, array $fixed = []): Model
+    {
+        return self::forbidding(static fn (): Model => Creation::run($user, $ability, $class, $input, $fixed));
     }
 
     /**
@@ -98,7 +115,9 @@ final class Authorizer
      */
     public function explain(?object $user, string $ability, object|string $subject): Decision
     {
-        return (new Target($ability, $subject))->ask($user, static fn (Question $question): Decision
+        $target = new Target($ability, $subject);
+        $target = GateCallback::deniedSingle($user, $target) ?? $target;
+        return $target->ask($user, static fn (Question $question): Decision
             => $question->explain(is_object($subject) ? $subject : []));
     }
 

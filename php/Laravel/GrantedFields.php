@@ -4,15 +4,18 @@ declare(strict_types=1);
 
 namespace Grant\Laravel;
 
+use Grant\Laravel\Output\Decided;
+use Grant\Laravel\Output\Items;
+use Grant\Laravel\Output\JsonApiParts;
+use Grant\Laravel\Output\Rendering;
 use Illuminate\Auth\Access\AuthorizationException;
 use Illuminate\Http\Request;
 use Illuminate\Http\Resources\Json\AnonymousResourceCollection;
 use Illuminate\Http\Resources\Json\JsonResource;
-use Illuminate\Support\Collection;
 
 /**
- * Makes an API resource show the fields that the request's user may view. A denied model is a 403 on its own, and is
- * left out of a collection.
+ * Makes an API resource, or a collection of them, show only what the request's user may view, whatever its toArray()
+ * returns. A denied model is a 403 on its own, and is left out of a collection.
  *
  * It is a trait so that a resource's own toArray() can have the signature of any version of Laravel.
  *
@@ -20,31 +23,35 @@ use Illuminate\Support\Collection;
  */
 trait GrantedFields
 {
-    /** @var array{user: object|null, fields: array<mixed>}|null What collection() has already decided. */
-    private ?array $grantDecided = null;
+    use JsonApiParts;
+
+    public function __construct(mixed $resource, mixed ...$more)
+    {
+        parent::__construct($resource, ...$more);
+        // A collection passes each item its key as well.
+        if (!Items::decide($this) && count($more) === 1) {
+            Items::decideOnceCollected();
+        }
+    }
 
     public static function collection(mixed $resource): AnonymousResourceCollection
     {
         $collection = parent::collection($resource);
-        /** @var Collection|null $items Null for a relation that whenLoaded() did not find. */
-        $items = $collection->collection;
-        /** @var array<self> $resources */
-        $resources = $items?->all() ?? [];
-        $models = [];
-        foreach ($resources as $key => $item) {
-            $models["#$key"] = $item->resource;
-        }
-        /** @var object|null $user */
-        $user = Settings::service(Request::class)->user();
-        $allowed = (new Authorizer())->accessAll($user, 'view', $models);
-        foreach ($resources as $key => $item) {
-            if (isset($allowed["#$key"])) {
-                $item->grantDecided = ['user' => $user, 'fields' => $allowed["#$key"]];
-            } else {
-                $items?->offsetUnset($key);
-            }
-        }
+        Items::decide($collection);
         return $collection;
+    }
+
+    /**
+     * @param Request|null $request
+     * @return array<mixed>
+     */
+    public function resolve(mixed $request = null): array
+    {
+        $request ??= Settings::service(Request::class);
+        // The items of a collection cut their own output, and JSON:API's is cut part by part.
+        return Items::decide($this, $request) || method_exists($this, 'toRelationships')
+            ? parent::resolve(...func_get_args())
+            : Rendering::cut($this, $request, fn (): array => parent::resolve($request));
     }
 
     /**
@@ -57,21 +64,17 @@ trait GrantedFields
     }
 
     /**
-     * The allowed fields, for a toArray() of your own.
+     * The allowed fields, for a toArray() of your own. The keys that it adds to them are then shown as they are.
      *
      * @return array<mixed>
      * @throws AuthorizationException
      */
     protected function grantedFields(Request $request): array
     {
-        /** @var object|null $user */
-        $user = $request->user();
-        if ($this->grantDecided !== null && $this->grantDecided['user'] === $user) {
-            return $this->grantDecided['fields'];
+        if (Items::decide($this, $request)) {
+            /** @var array<mixed> */
+            return parent::toArray($request);
         }
-        if ($this->resource === null) {
-            return [];
-        }
-        return (new Authorizer())->accessAll($user, 'view', [$this->resource])[0] ?? throw new AuthorizationException();
+        return $this->resource === null ? [] : Decided::demand($this, $request)->handOver();
     }
 }

@@ -10,6 +10,7 @@ use Grant\Where;
 use Illuminate\Database\Connection;
 use Illuminate\Database\Eloquent\Builder;
 use Illuminate\Database\Query\Builder as Query;
+use Illuminate\Database\Query\Expression;
 
 /**
  * Adds Grant::where() to an Eloquent query so that no other condition can widen it.
@@ -18,6 +19,9 @@ use Illuminate\Database\Query\Builder as Query;
  */
 final class QueryScope
 {
+    /** The statements that reach rows whatever the query's conditions are. */
+    private const UNCONDITIONAL = ['truncate', 'upsert'];
+
     /** @param array<string, string> $columns */
     public static function apply(Builder $builder, ?object $user, string $ability, array $columns): void
     {
@@ -30,18 +34,50 @@ final class QueryScope
         $where = (new Target($ability, $builder->getModel()))->ask($user, $write, $connection);
         $clause = $query->forNestedWhere()->whereRaw($where->sql, $where->params);
 
-        // At once, because nested closures and withoutGlobalScopes() drop a global scope.
+        // At once, because of a nested closure's query Laravel keeps only the conditions.
         self::confine($query, $clause);
-        // And again when the query runs, if an orWhere() has come after; another scope may have grouped the two.
-        $name = 'grant ' . spl_object_id($clause);
-        $builder->withGlobalScope($name, static function (Builder $last) use ($clause): void {
-            $query = $last->getQuery();
-            /** @var list<array{query?: Query}> $wheres */
-            $wheres = $query->wheres;
-            if (self::isLoose($query) || !in_array($clause, array_column($wheres, 'query'), true)) {
-                self::confine($query, $clause);
+        self::guardStatements($query, $clause);
+        self::guardSubqueries($builder, $clause);
+    }
+
+    /** Confines the query again before each statement, whichever builder sends it. */
+    private static function guardStatements(Query $query, Query $clause): void
+    {
+        $query->beforeQuery(static function (Query $running) use ($clause): void {
+            $statement = debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS, 3)[2]['function'] ?? '';
+            if (in_array($statement, self::UNCONDITIONAL, true)) {
+                throw new InputException("$statement() heeds no condition, so it cannot follow grantedTo()");
             }
+            self::reconfine($running, $clause);
+            // Laravel drops these callbacks once it has run them, and the query may be used again.
+            $again = static function (Query $used) use ($clause): void {
+                self::guardStatements($used, $clause);
+            };
+            $running->beforeQueryCallbacks[] = new OnRelease($running, $again);
         });
+    }
+
+    /** The query of a whereHas() is no statement of its own, and gets only its global scopes. */
+    private static function guardSubqueries(Builder $builder, Query $clause): void
+    {
+        // It comes back if withoutGlobalScopes() drops it.
+        $again = new OnRelease($builder, static function (Builder $bare) use ($clause): void {
+            self::guardSubqueries($bare, $clause);
+        });
+        $scope = static function (Builder $last) use ($clause, $again): void {
+            self::reconfine($last->getQuery(), $clause);
+        };
+        $builder->withGlobalScope('grant ' . spl_object_id($clause), $scope);
+    }
+
+    /** An orWhere() may have come after the clause, and another scope may have grouped the two. */
+    private static function reconfine(Query $query, Query $clause): void
+    {
+        /** @var list<array{query?: Query}> $wheres */
+        $wheres = $query->wheres;
+        if (self::isLoose($query) || !in_array($clause, array_column($wheres, 'query'), true)) {
+            self::confine($query, $clause);
+        }
     }
 
     /**
@@ -76,7 +112,8 @@ final class QueryScope
     {
         /** @var array{type: string, boolean: string} $where */
         foreach ($query->wheres as $where) {
-            $isRaw = in_array(strtolower($where['type']), ['raw', 'expression'], true);
+            $isRaw = in_array(strtolower($where['type']), ['raw', 'expression'], true)
+                || array_filter($where, static fn (mixed $part): bool => $part instanceof Expression) !== [];
             if ($isRaw || !str_starts_with(strtolower($where['boolean']), 'and')) {
                 return true;
             }

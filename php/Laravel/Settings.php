@@ -51,6 +51,8 @@ final class Settings
     {
         $path = $this->text('policy') ?? throw self::mistyped('policy', 'be a path', null);
         $grant = (new Grant(new LazyPdo(fn (): PDO => self::pdo($this->connection(null)))))->fromFile($path);
+        $resources = $this->map('resources');
+        $grant = $resources === [] ? $grant : $grant->withResources($resources);
         return $options === self::WITHOUT_CONTEXT ? $grant : $this->withContext($grant);
     }
 

@@ -12,6 +12,7 @@ use Grant\Adapter\Question;
 use Grant\DatabaseException;
 use Grant\InputException;
 use Illuminate\Database\Connection;
+use Illuminate\Database\Eloquent\Model;
 use Illuminate\Support\Str;
 use PDO;
 
@@ -25,10 +26,10 @@ final class Target
     /** MySQL's "server has gone away", "lost connection" and "disconnected because of inactivity". */
     private const LOST_CONNECTION = [2006, 2013, 4031];
 
+    public readonly string $ability;
     private readonly Settings $settings;
     private readonly Grant $grant;
     private readonly Names $names;
-    private readonly string $ability;
     private readonly string $action;
     private readonly ?string $resource;
 
@@ -57,6 +58,22 @@ final class Target
         return strcasecmp($this->ability, 'viewAny') === 0;
     }
 
+    /** For `deleteAny` and its like, the target of the single action; null if the file or the settings name it. */
+    public function single(): ?self
+    {
+        $parts = [];
+        if (
+            preg_match('/^(.+?)(_?any)$/iD', $this->ability, $parts) !== 1
+            || $this->action !== $this->ability
+            || $this->isSpeltOut()
+        ) {
+            return null;
+        }
+        $single = new self($parts[1], $this->subject);
+        // Laravel finds deleteAny() for `deleteany` too, but `company` is about no `comp`.
+        return $parts[2] !== 'any' || $single->isSpeltOut() ? $single : null;
+    }
+
     public function question(?object $user, ?Connection $connection = null): Question
     {
         if ($this->resource === null) {
@@ -65,6 +82,7 @@ final class Target
         }
         $pdo = new LazyPdo(fn (): PDO => Settings::pdo($connection ?? $this->settings->connection($this->subject)));
         $grant = $this->settings->withContext($this->grant);
+        $user = $user === $this->subject && $user instanceof Model ? self::asStored($user) : $user;
         $roles = $this->settings->roles($user);
         return new Question($grant, $user ?? [], $roles, $this->action, $this->resource, $pdo);
     }
@@ -90,6 +108,16 @@ final class Target
             $connection->reconnect();
             return $work($question);
         }
+    }
+
+    /** Input that was put into the user's own model must not lend them a role. */
+    private static function asStored(Model $user): Model
+    {
+        /** @var array<string, mixed> $stored */
+        $stored = $user->getRawOriginal();
+        return $user->exists && $stored !== [] && $user->isDirty()
+            ? $user->withoutRelations()->setRawAttributes($stored)
+            : $user;
     }
 
     /** Laravel hands `force-delete` to a policy's forceDelete(), so it must not slip past a ban on `forceDelete`. */

@@ -1,0 +1,89 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Tests\Frameworks;
+
+use App\Boards\{Board, Card};
+use Grant\InputException;
+use Grant\Tests\Support\Policies as P;
+use Grant\Tests\Support\Throws;
+use PHPUnit\Framework\Attributes\DataProvider;
+use WeakReference;
+
+final class LaravelScopeTest extends BoardsCase
+{
+    use Throws;
+
+    protected function setUp(): void
+    {
+        parent::setUp();
+        $this->policy(['Card' => [P::allow(self::MINE, '*', '*')]]);
+    }
+
+    private function widened()
+    {
+        return Card::grantedTo($this->me)->where('title', 'Rye')->orWhere('id', '>', 1);
+    }
+
+    private function titles()
+    {
+        return Card::withTrashed()->orderBy('id')->pluck('title')->all();
+    }
+
+    public static function reads()
+    {
+        return [
+            'no scopes' => [fn ($query) => $query->withoutGlobalScopes()],
+            'a copy with no scopes' => [fn ($query) => (clone $query)->withoutGlobalScopes()],
+            'the base query' => [fn ($query) => $query->getQuery()],
+            'the base query, widened' => [fn ($query) => $query->toBase()->orWhere('id', 4)],
+            'widened after a run' => [fn ($query) => tap($query->getQuery())->get()->orWhere('id', 4)],
+            'a copy after a run' => [fn ($query) => (clone tap($query->getQuery())->exists())->orWhere('id', 4)],
+            'widened after its text' => [fn ($query) => tap($query->getQuery())->toSql()->orWhere('id', 4)],
+            'an expression' => [fn ($query) => tap($query->getQuery())->get()->where($query->raw('1 or id'), 4)],
+            'as a subquery' => [fn ($query) => Card::whereIn('id', $query->getQuery()->select('id'))],
+            'as a table' => [fn ($query) => Card::fromSub($query->withoutGlobalScopes(), 'cards')],
+            'in a union' => [fn ($query) => Card::whereKey(1)->union($query->withoutGlobalScopes())],
+        ];
+    }
+
+    /** @dataProvider reads */
+    #[DataProvider('reads')]
+    public function testNoWayOfRunningTheQueryShowsAnothersRows($way)
+    {
+        $this->assertEqualsCanonicalizing([1, 2], $way($this->widened())->get()->pluck('id')->all());
+        $this->assertSame(2, $way($this->widened())->count());
+    }
+
+    public function testWritesThatSkipScopesLeaveAnothersRows()
+    {
+        $this->widened()->getQuery()->update(['notes' => 'mine']);
+        $this->assertSame([1, 2], Card::where('notes', 'mine')->pluck('id')->all());
+        $this->widened()->forceDelete();
+        $this->assertSame(['Teff', 'Rice'], $this->titles());
+    }
+
+    public function testStatementsWithoutConditionsAreRefused()
+    {
+        $this->thrown(InputException::class, fn () => $this->widened()->truncate(), 'truncate()');
+        $this->thrown(InputException::class, fn () => $this->widened()->upsert([['id' => 4, 'title' => 'x']], 'id'));
+        $this->assertSame(['Rye', 'Oats', 'Teff', 'Rice'], $this->titles());
+    }
+
+    public function testARelationsSubqueryStaysConfinedWithoutItsScopes()
+    {
+        $cards = fn ($query) => $query->grantedTo($this->me)->orWhere('id', '>', 0)->withoutGlobalScopes();
+        $this->assertSame([1], Board::whereHas('cards', $cards)->pluck('id')->all());
+        $this->assertEquals([2, 0, 0], Board::withCount(['cards' => $cards])->pluck('cards_count')->all());
+    }
+
+    public function testAUsedQueryIsFreedAtOnce()
+    {
+        $query = $this->widened()->withoutGlobalScopes();
+        $query->getQuery()->get();
+        $held = [WeakReference::create($query), WeakReference::create($query->getQuery())];
+        unset($query);
+        $this->assertSame([null, null], [$held[0]->get(), $held[1]->get()]);
+    }
+}
