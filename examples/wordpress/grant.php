@@ -14,6 +14,7 @@ use Closure;
 use Grant;
 use LogicException;
 use mysqli;
+use RuntimeException;
 use WP_Post;
 use WP_User;
 
@@ -93,9 +94,14 @@ function policy(): Grant
     if ($wpdb->prefix === 'wp_' && $wpdb->base_prefix === 'wp_') {
         return $grant->fromFile(POLICY);
     }
+    $text = is_readable(POLICY) ? file_get_contents(POLICY) : false;
+    if ($text === false || str_contains($text, "\0")) {
+        throw new RuntimeException(POLICY . ' must be a readable file in UTF-8.');
+    }
     $tables = $wpdb->tables();
     $rename = fn (array $found): string => $tables[$found[1]] ?? $found[0];
-    return $grant->fromJson(preg_replace_callback('/\bwp_(\w+)/', $rename, file_get_contents(POLICY)));
+    // A name also starts after an escaped line break or tab.
+    return $grant->fromJson(preg_replace_callback('/(?:\b|(?<=\\\\[nrt]))wp_(\w+)/', $rename, $text));
 }
 
 function allows(Grant $grant, WP_User $account, array $verbs, WP_Post $post, bool $wordpressAllows): bool

@@ -181,6 +181,26 @@ final class WordPressSiteTest extends TestCase
         $this->assertSame([['sam', '', '']], $answers);
     }
 
+    public function testSqlNeverReadsTheTablesOfAnotherSiteInTheSameDatabase()
+    {
+        $records = "SELECT 1 FROM\nwp_postmeta WHERE post_id = \$resource.ID AND meta_key = 'wp_open'";
+        [$answers, $refusal] = $this->site(<<<'PHP'
+            $posts = [article($admin, 'draft', 'post', ['meta_input' => ['wp_open' => 1]]), article($admin, 'draft')];
+            $wpdb->query("CREATE TABLE wp_postmeta AS SELECT $posts[1] AS post_id, 'wp_open' AS meta_key");
+            $answers = who(['sam' => account('subscriber')], $posts, ['read_post']);
+            $file = Grant\WordPress\POLICY;
+            file_put_contents($file, mb_convert_encoding(file_get_contents($file), 'UTF-16LE', 'UTF-8'));
+            try {
+                return [$answers, user_can($admin, 'read_post', $posts[1])];
+            } catch (RuntimeException $refusal) {
+                return [$answers, $refusal->getMessage()];
+            }
+            PHP, [P::role('subscriber', ['post' => [P::allow($records)]])], 'shop_');
+
+        $this->assertSame([['sam'], ['']], $answers);
+        $this->assertStringContainsString('UTF-8', $refusal);
+    }
+
     /** What this code returns in a new site, which has the shipped policy or these roles. */
     private function site($code, $roles = null, $prefix = 'wp_')
     {
