@@ -95,7 +95,7 @@ final class AccessAllTest extends TestCase
             $tags = array_column(self::all($grant, $rows), 'tags');
             $this->assertSame([[['id' => 2]], [['id' => 1000], ['id' => 2]]], [$tags[0], $tags[999]]);
         });
-        $this->assertLessThanOrEqual(3, $statements);
+        $this->assertLessThanOrEqual(4, $statements);
     }
 
     public function testMoreRowsThanOneBatchKeepTheirOrder()

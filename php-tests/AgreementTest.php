@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Tests;
 
 use Grant;
+use Grant\InputException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\RandomWorld;
 use Grant\Tests\Support\Server;
@@ -48,10 +49,24 @@ final class AgreementTest extends TestCase
         return array_column(array_filter($rows, fn ($row) => $grant->can($user, 'read', 'Article', $row)), 'id');
     }
 
+    /** Null for what has no exact form in SQL: a DOUBLE's digits, text as a time, a date in another zone. */
+    private function where($grant, $user, $alias)
+    {
+        try {
+            $permission = $grant->mayAccess($user['role'] ?? $user['roles'], 'read', 'Article');
+            return $grant->where($user, $permission, 'items', $alias);
+        } catch (InputException $refusal) {
+            $this->assertMatchesRegularExpression('/`ratio`|for a time|for text|a zone/', $refusal->getMessage());
+            return null;
+        }
+    }
+
     private function assertWhereAgrees($schema, $user, $rows, $pdo, $connection)
     {
         $grant = (new Grant($connection))->setSchema($schema);
-        $where = $grant->where($user, $grant->mayAccess($user['roles'], 'read', 'Article'), 'items', 'a');
+        if (!$where = $this->where($grant, $user, 'a')) {
+            return;
+        }
         $select = $pdo->prepare("SELECT a.id FROM items a WHERE $where->sql ORDER BY a.id");
         $select->execute($where->params);
         [$expected, $found] = [self::granted($grant, $user, $rows), $select->fetchAll(PDO::FETCH_COLUMN)];
@@ -103,6 +118,26 @@ final class AgreementTest extends TestCase
                 )),
                 json_encode([$policy, $user['n']]),
             );
+        }
+    }
+
+    /** Most of this is about warnings, which a strict UPDATE turns into errors. */
+    public function testAnUpdateChangesTheRowsThatCanGrants()
+    {
+        date_default_timezone_set('UTC');
+        [$world, , $pdo] = $this->world(fn () => Server::pdo([PDO::ATTR_EMULATE_PREPARES => false]));
+        $pdo->exec("SET sql_mode = 'STRICT_ALL_TABLES'");
+        $rows = $world->rows();
+        foreach (self::rounds(300) as $round) {
+            $condition = $round % 2 ? $world->condition(0) : "!({$world->condition(0)})";
+            [$grant, $user] = [P::member([P::allow($condition)], $pdo), ['role' => 'member'] + $world->user()];
+            $where = $this->where($grant, $user, null);
+            $pdo->beginTransaction();
+            $where && $pdo->prepare("UPDATE items SET id = id + 1000 WHERE $where->sql")->execute($where->params);
+            $changed = $pdo->query('SELECT id - 1000 FROM items WHERE id > 1000 ORDER BY id');
+            $changed = $changed->fetchAll(PDO::FETCH_COLUMN);
+            $pdo->rollBack();
+            $where && $this->assertSame(self::granted($grant, $user, $rows), $changed, $condition);
         }
     }
 

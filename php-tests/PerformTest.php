@@ -82,7 +82,7 @@ final class PerformTest extends TestCase
     {
         $file = tempnam(sys_get_temp_dir(), 'grant');
         $pdo = $kind === 'SQLite' ? new PDO("sqlite:$file") : Server::pdo();
-        $pdo->exec("CREATE TABLE IF NOT EXISTS notes (authorId INT, at TEXT DEFAULT '2020-01-01')");
+        $pdo->exec("CREATE TABLE IF NOT EXISTS notes (authorId INT, at VARCHAR(20) DEFAULT '2020-01-01')");
         $program = <<<'PHP'
             $pdo = $argv[1] === 'SQLite' ? new PDO("sqlite:$argv[2]") : Server::pdo();
             $connection = (Server::connections()[$argv[1]][0] ?? fn () => $pdo)();
@@ -124,7 +124,7 @@ final class PerformTest extends TestCase
         Server::pdo()->exec('ALTER TABLE notes ADD name VARCHAR(20) COLLATE utf8mb4_general_ci');
         foreach (
             [
-            'authorId' => ['7', '7e0', '7x', '8'],
+            'authorId' => ['7', '07', '7.0', '8'],
             'name' => ['7red', '7Réd ', '7RED', '7rod'],
             ] as $column => $ids
         ) {
@@ -133,6 +133,45 @@ final class PerformTest extends TestCase
             $this->assertSame([true, true, true, false], self::perform(Server::own(), $probe, $rule, ['id' => $ids[0]]
             + P::USER));
         }
+    }
+
+    public function testTwoDatabasesShareNoLockUnlessTheRuleNamesTheSameTable()
+    {
+        $other = Server::pdo();
+        $other->exec('DROP DATABASE IF EXISTS test_other');
+        $other->exec('CREATE DATABASE test_other');
+        $other->exec('CREATE TABLE test_other.notes LIKE notes');
+        $other->exec('USE test_other');
+        $rules = [
+            self::QUOTA => false,
+            'SELECT count(*) FROM notes a JOIN notes b USING (at) WHERE a.authorId = $user.id' => false,
+            'SELECT count(*) FROM test.notes WHERE authorId = $user.id' => true,
+        ];
+        foreach ($rules as $rule => $isShared) {
+            $this->assertSame($isShared, self::perform($other, fn () => self::isLocked(7, $rule), $rule), $rule);
+        }
+        // Work that selects another database still has its lock released.
+        self::perform($pdo = Server::pdo(), fn () => $pdo->exec('USE test_other'));
+        $this->assertFalse(self::isLocked());
+        $other->exec('DROP DATABASE test_other');
+    }
+
+    public function testALockIsWaitedForAtLeastAsLongAsAsked()
+    {
+        $program = <<<'PHP'
+            foreach ([[Server::pdo(), 0.4], [Server::own() + ['read_timeout' => 1], 1.4]] as [$connection, $seconds]) {
+                $grant = P::member([P::limited(9, $argv[1])], $connection)->withLockTimeout($seconds);
+                try {
+                    $start = microtime(true);
+                    $grant->perform(P::USER, $grant->mayAccess('member', 'read', 'Article'), [], fn () => 0);
+                } catch (Grant\DatabaseException $e) {
+                    $hasWaited = microtime(true) - $start >= $seconds;
+                    echo $hasWaited && str_contains($e->getMessage(), 'lock') ? 'waited ' : $e;
+                }
+            }
+            PHP;
+        $wait = fn () => self::finish(self::start($program, self::QUOTA));
+        $this->assertSame('waited waited ', self::perform(Server::pdo(), $wait));
     }
 
     public function testCountsThatCanOverlapShareOneLock()

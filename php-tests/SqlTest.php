@@ -178,7 +178,8 @@ final class SqlTest extends TestCase
                 $answers = array_map(fn ($n) => $grant->can(P::USER, 'read', 'Article', compact('n')), [7, 1, 8]);
                 $this->assertSame([true, false, true], $answers);
             };
-            $this->assertSame(1, Server::count($ask, ['stmt_prepare']));
+            // One query asks for the column's type, again if a second has gone by.
+            $this->assertContains(Server::count($ask, ['stmt_prepare']), [2, 3]);
         }
     }
 

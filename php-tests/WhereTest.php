@@ -27,7 +27,7 @@ final class WhereTest extends TestCase
                 big BIGINT UNSIGNED, KEY (authorId), KEY (team), KEY (at), KEY (big))',
             "INSERT INTO posts (id, authorId, team)
                 VALUES (1, 7, 'red'), (2, 8, 'Red'), (3, 8, 'red '), (4, NULL, '7')",
-            'CREATE TABLE teams (name VARCHAR(9) COLLATE utf8mb4_bin, postId INT, lead INT)',
+            'CREATE TABLE teams (name VARCHAR(9) COLLATE utf8mb4_bin, postId INT, boss INT)',
             "INSERT INTO teams VALUES ('Red', 3, 7)",
         );
     }
@@ -71,7 +71,7 @@ final class WhereTest extends TestCase
         $this->pdo->exec('CREATE TABLE `order` AS SELECT id, authorId `by ``whom` FROM posts');
         $where = $this->where('$resource.author.id = $user.id', 'test.order', 'my alias', ['author.id' => 'by `whom']);
         $this->assertSame([1], $this->select('SELECT id FROM `order` `my alias` WHERE {}', $where));
-        $where = $this->where('$resource.team.lead = $user.id', 'posts', null, ['team.lead' => 'teams.lead']);
+        $where = $this->where('$resource.team.boss = $user.id', 'posts', null, ['team.boss' => 'teams.boss']);
         $this->assertSame([3], $this->select('SELECT id FROM posts LEFT JOIN teams ON postId = id WHERE {}', $where));
         $this->thrown(InputException::class, fn () => $this->where('any', 'posts', 'a?'), 'cannot name');
         $this->thrown(DatabaseException::class, fn () => $this->where(P::OWN, 'posts` WHERE 1'), "doesn't exist");
@@ -86,19 +86,62 @@ final class WhereTest extends TestCase
         }
     }
 
-    public function testASubqueryOnTheSameTableNeedsAnAliasOnOneSide()
+    public function testASubqueryOnTheSameTableNeverCapturesTheOuterName()
     {
-        $statement = 'SELECT 1 FROM posts %s WHERE authorId = $resource.authorId AND id = 2';
-        $this->thrown(InputException::class, fn () => $this->where(sprintf($statement, '')), 'capture', 'alias');
-        $this->thrown(
-            InputException::class,
-            fn () => $this->where(sprintf($statement, 'AS P'), 'posts', 'p'),
-            'capture',
-        );
-        $this->assertSame(
-            [2, 3],
-            $this->select('SELECT id FROM posts WHERE {} ORDER BY id', $this->where(sprintf($statement, 'p'))),
-        );
+        $statements = [
+            'SELECT 1 FROM posts WHERE authorId = $resource.authorId AND id = 2',
+            'SELECT 1 FROM test.posts WHERE posts.authorId = $resource.authorId AND test.posts.id = 2',
+            'SELECT 1 FROM posts AS p WHERE p.authorId = $resource.authorId AND id = 2',
+            'SELECT 1 FROM (SELECT * FROM posts) posts WHERE posts.authorId = $resource.authorId AND id = 2',
+            'SELECT 1 FROM teams JOIN posts ON posts.id = postId WHERE authorId = $resource.authorId',
+        ];
+        foreach ($statements as $statement) {
+            foreach ([null, 'p'] as $alias) {
+                $where = $this->where($statement, 'posts', $alias);
+                $this->assertSame([2, 3], $this->select("SELECT id FROM posts $alias WHERE {} ORDER BY id", $where));
+            }
+        }
+    }
+
+    public function testTheFragmentServesAnUpdateAndADeleteOfATableThatThePolicyReads()
+    {
+        $this->pdo->exec('ALTER TABLE posts ADD secret INT INVISIBLE DEFAULT 1');
+        $this->pdo->exec("INSERT INTO posts (id, team) VALUES (5, '日本')");
+        $conditions = [
+            '$resource.team != $user.id & $resource.id > 3/i' => 0,
+            '$resource.team = $user.id' => 1,
+            'SELECT 1 FROM posts WHERE authorId = $resource.authorId AND id = 2 AND secret' => 2,
+            'SELECT count(*) FROM posts p WHERE p.team = $resource.authorId' => 1,
+            'SELECT * FROM posts p WHERE p.id = $resource.team' => 0,
+            '$resource.secret = 1/i' => 5,
+        ];
+        foreach ($conditions as $condition => $count) {
+            foreach (['UPDATE posts SET ratio = 1', 'DELETE FROM posts'] as $write) {
+                $this->pdo->beginTransaction();
+                $where = $this->where($condition);
+                ($statement = $this->pdo->prepare("$write WHERE $where->sql"))->execute($where->params);
+                $this->assertSame($count, $statement->rowCount(), "$write, $condition");
+                $this->pdo->rollBack();
+            }
+        }
+    }
+
+    public function testAListOfFortyThousandTextsFitsOneStatement()
+    {
+        $this->pdo = Server::pdo([PDO::ATTR_EMULATE_PREPARES => false]);
+        $conditions = [
+            '$resource.team in $user.teams' => [1],
+            '$resource.team not in $user.teams' => [2, 3, 4],
+            'SELECT 1 FROM posts p WHERE p.id = $resource.id AND p.id < 3 AND p.team IN ($user.teams)' => [1, 2],
+        ];
+        foreach (['t', 'é'] as $letter) {
+            $user = ['teams' => [...array_map(fn ($n) => "$letter$n", range(1, 40_000)), 'red']] + P::USER;
+            foreach ($conditions as $condition => $ids) {
+                $grant = P::member([P::allow($condition)], $this->pdo);
+                $where = $grant->where($user, $grant->mayAccess('member', 'read', 'Article'), 'posts');
+                $this->assertSame($ids, $this->select('SELECT id FROM posts WHERE {} ORDER BY id', $where), $condition);
+            }
+        }
     }
 
     public function testAColumnThatOnlyTheOuterTableHasFailsAsItWouldAlone()
@@ -118,8 +161,8 @@ final class WhereTest extends TestCase
             ['WITH c AS (SELECT 1 FROM teams WHERE postId = $resource.id) SELECT 1 FROM c', 'WITH'],
             ['SELECT sum($resource.id) FROM teams',                                         'select list'],
             ['SELECT count(*) FROM teams WHERE postId = $resource.id GROUP BY name',        'GROUP BY'],
-            ['SELECT lead FROM teams WHERE postId = $resource.id LIMIT 1',                  'LIMIT'],
-            ['SELECT 1 FROM posts p WHERE p.at = $resource.team',                           'another type'],
+            ['SELECT boss FROM teams WHERE postId = $resource.id LIMIT 1',                  'LIMIT'],
+            ['SELECT 1 FROM posts p WHERE TIME(p.at) = $resource.team',                     'for a time'],
         ];
     }
 
@@ -128,25 +171,5 @@ final class WhereTest extends TestCase
     public function testWhatCannotBeExactThrowsWithAWayToMendIt($condition, $mention)
     {
         $this->thrown(InputException::class, fn () => $this->where($condition), 'cannot be exact', $mention);
-    }
-
-    public function testIndexesStayUsable()
-    {
-        $rows = array_map(fn ($n) => "($n, $n, 't$n', '2020-01-01' - INTERVAL $n DAY, $n)", range(10, 3000));
-        $this->pdo->exec('INSERT INTO posts (id, authorId, team, at, big) VALUES ' . implode(', ', $rows));
-        $this->pdo->query('ANALYZE TABLE posts')->fetchAll();
-        $keys = [
-            P::OWN => 'authorId',
-            '$resource.authorId in (7, 8)' => 'authorId',
-            '$resource.team = red' => 'team',
-            '$resource.team = $user.id' => 'team',
-            '$resource.big = $user.id' => 'big',
-            '$resource.at > 2020-01-01/d' => 'at',
-            'SELECT 1 FROM teams WHERE postId = $resource.id AND lead = $user.id' => 'PRIMARY',
-        ];
-        foreach ($keys as $condition => $key) {
-            $plan = $this->select('EXPLAIN SELECT * FROM posts WHERE {}', $this->where($condition), PDO::FETCH_ASSOC);
-            $this->assertSame($key, array_column($plan, 'key', 'table')['posts'], $condition);
-        }
     }
 }

@@ -26,8 +26,8 @@ final class Grant
      * An empty instance, which denies everything.
      *
      * The connection is the application's PDO or mysqli, or the settings for Grant's own: `host`, `port`, `socket`,
-     * `user`, `pass`, `database`, `connect_timeout`, `read_timeout`, `write_timeout`, `tls`, `tls_ca`, `tls_cert`,
-     * `tls_key` and `tls_verify`.
+     * `user`, `pass`, `database`, `time_zone`, `sql_mode`, `connect_timeout`, `read_timeout`, `write_timeout`, `tls`,
+     * `tls_ca`, `tls_cert`, `tls_key` and `tls_verify`.
      *
      * @param PDO|mysqli|array<string, mixed>|null $connection
      * @throws InputException If a setting is unknown or unusable.

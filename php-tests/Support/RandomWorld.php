@@ -10,6 +10,7 @@ use PDO;
 /** Seeded tables, users and policies, full of the values on which PHP and SQL disagree. */
 final class RandomWorld
 {
+    private const UUID = '0b1c2d3e-0000-4000-8000-00000000000a';
     private const TEXTS = [
         'red',
         'Red',
@@ -43,6 +44,9 @@ final class RandomWorld
         '2020-03-08 03:30:00.5',
         '2020-03-08t03:30',
         '2020-03-08 24:00',
+        '09:30:00',
+        '9007199254740993',
+        self::UUID,
     ];
     private const DATES = [
         '2020-03-08 00:00:00',
@@ -54,6 +58,8 @@ final class RandomWorld
         '0000-00-00 00:00:00',
         '2020-00-10 00:00:00',
     ];
+
+    private const TEXT_COLUMNS = ['name', 'code', 'latin', 'exact', 'wide', 'narrow'];
 
     private $columns;
 
@@ -82,6 +88,13 @@ final class RandomWorld
                 'at' => ['DATETIME', self::DATES],
                 'fine' => ['DATETIME(3)', ['2020-03-08 03:30:00.5', ...self::DATES]],
                 'bits' => ['BIT(8)', [0, 1, 7, 48]],
+                'signed' => ['BIGINT', [-7, 7, 2 ** 53, 2 ** 53 + 1, PHP_INT_MAX]],
+                'ratio' => ['DOUBLE', [0, 7, 7.5, 19.99]],
+                'wide' => ['CHAR(36) COLLATE utf8mb4_unicode_ci', ['日本', '😀', '?', ...self::TEXTS]],
+                'narrow' => ['VARCHAR(40) COLLATE utf8mb3_bin', ['日本', '?', ...self::TEXTS]],
+                'fixed' => ['BINARY(16)', ['0123456789abcdef', str_repeat("\xfe", 16), '7']],
+                'hour' => ['TIME', ['09:30:00', '02:30:00', '00:00:07']],
+                'uid' => [Server::isMariaDb() ? 'UUID' : 'CHAR(36)', [self::UUID, strtr(self::UUID, 'a', 'b')]],
             ];
         $this->create('items', 60);
         $this->create('others', 25);
@@ -103,9 +116,8 @@ final class RandomWorld
     {
         $definitions = ['id INT PRIMARY KEY'];
         foreach ($this->columns as $name => [$type]) {
-            // Through an index MariaDB rounds '7.5' to a column's 8, so one statement would have two answers.
-            $isIndexed = $table === 'items' ? $name !== 'exact' : $name === 'name';
-            $definitions[] = "$name $type" . ($this->isMysql() && $isIndexed ? ", KEY ($name)" : '');
+            $isIndexed = $name !== 'exact' && mt_rand(0, 3) > 0;
+            $definitions[] = "`$name` $type" . ($this->isMysql() && $isIndexed ? ", KEY (`$name`)" : '');
         }
         $this->pdo->exec("CREATE TABLE $table (" . implode(', ', $definitions) . ')');
         for ($id = 1; $id <= $rows; $id++) {
@@ -124,6 +136,7 @@ final class RandomWorld
 
     private function value()
     {
+        $most = '18446744073709551615';
         return self::pick([
             self::pick(self::TEXTS),
             self::pick(self::TEXTS),
@@ -131,7 +144,7 @@ final class RandomWorld
             self::pick([7.5, 7.0, 19.99]),
             self::pick([true, false, null, [7]]),
             new DateTimeImmutable(self::pick(['2020-03-08 07:30Z', '2020-11-01 05:30Z'])),
-            self::pick($this->isMysql() ? [2 ** 53 + 1, '18446744073709551615', '018446744073709551615', '😀'] : [7]),
+            self::pick($this->isMysql() ? [2 ** 53 + 1, '7.45', $most, "0$most", '😀'] : [7]),
         ]);
     }
 
@@ -166,27 +179,45 @@ final class RandomWorld
         ]);
     }
 
+    /** A test on a row `o` of the other table. */
+    private function test()
+    {
+        [$a, $b] = [$this->column(), $this->column()];
+        [$a, $b] = self::pick([[$a, $a], [$a, $b], [$a, $b], ['name', $b], ['n', $b], ['id', 'n']]);
+        $text = self::pick(array_values(array_intersect(array_keys($this->columns), self::TEXT_COLUMNS)));
+        $field = "\$resource.$b" . self::pick(['', '', '', '', '', '/i', '/f', '/b', '/d']);
+        $op = self::pick(['=', '=', '=', '<>', '<', '>=']);
+        return self::pick([
+            ...array_fill(0, 4, "o.$a $op $field"),
+            "$field $op o.$a",
+            "(o.$a = $field AND o.n <> \$user.n)",
+            "(o.$a = ($field) OR o.$a IS NULL)",
+            "o.$a IN ($field)",
+            "o.$a $op \$user.x AND o.id <> \$resource.n",
+            "o.$a IN (\$user.list)",
+            "o.id = 1 AND $field IN (SELECT p.$a FROM others p WHERE p.id < 9)",
+            "EXISTS (SELECT 1 FROM singles s WHERE s.n = o.n AND o.$a $op $field)",
+            "o.id = 1 AND \$resource.name = 'red'",
+            "o.n = \$resource.$b + 1",
+            "\$resource.$text LIKE o.name",
+            "LOWER(o.$text) = LOWER(\$resource.name)",
+            ...(!$this->isMysql() ? [] : [
+                "o.$a BETWEEN \$resource.$b AND \$resource.$a",
+                "o.$a = COALESCE($field, NULL)",
+                "(o.id, o.$a) = (\$resource.n, $field)",
+                "CASE o.$a WHEN $field THEN 1 ELSE 0 END = 1",
+                "FIND_IN_SET(\$resource.$b, o.$text)",
+                "o.day = DATE(\$resource.$b)",
+                "HEX(o.raw) = HEX(\$resource.$b)",
+            ]),
+        ]);
+    }
+
     /** $anyShape adds statements that where() refuses. */
     public function statement($anyShape = false)
     {
-        $plain = array_values(array_diff(array_keys($this->columns), ['latin', 'raw']));
-        $numbers = array_values(array_intersect($plain, ['n', 'flag', 'price', 'whole', 'bits']));
-        [$a, $b] = [self::pick($plain), self::pick($plain)];
-        [$a, $b] = self::pick([[$a, $a], [$a, $b], ['name', $b], ['n', 'name'], ['id', 'n']]);
-        $dates = ['day', 'at', 'fine'];
-        if (!$anyShape && ($a === 'bits' || in_array($a, $dates) && !in_array($b, $dates))) {
-            $a = 'name';
-        }
-        $where = self::pick([
-            "o.$a = \$resource.$b",
-            "\$resource.$b = o.$a",
-            "o.$a = \$resource.$b AND o.n <> \$user.n",
-            "o.n > \$resource.n/i",
-            "o.id = \$resource.name/i",
-            'o.n = $user.n',
-            "o.$a IN (\$resource.$b)",
-            "o.id = 1 AND \$resource.name = 'red'",
-        ]);
+        $numbers = array_values(array_intersect(array_keys($this->columns), ['n', 'flag', 'price', 'whole', 'bits']));
+        $where = $this->test();
         $from = self::pick(['others o', 'others o', 'others o JOIN items i ON i.id = o.id']);
         $list = self::pick([
             '*',
@@ -201,6 +232,7 @@ final class RandomWorld
         return self::pick([
             ...array_fill(0, 8, "SELECT $list FROM $from WHERE $where"),
             'SELECT * FROM singles WHERE n = $resource.n',
+            "SELECT 1 FROM items o WHERE $where",
             "SELECT EXISTS (SELECT 1 FROM $from WHERE $where)",
             ...(
                 $anyShape

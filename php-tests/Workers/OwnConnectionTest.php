@@ -4,18 +4,21 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Workers;
 
+use Grant;
 use Grant\DatabaseException;
+use Grant\InputException;
 use Grant\Tests\Support\Fpm;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Process;
 use Grant\Tests\Support\Script;
+use Grant\Tests\Support\Server;
 use Grant\Tests\Support\Thrown;
 use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
 final class OwnConnectionTest extends TestCase
 {
-    private const IS_ENCRYPTED = 'SELECT 1 FROM information_schema.session_status
+    private const IS_ENCRYPTED = 'SELECT 1 FROM %s.session_status
         WHERE variable_name = \'Ssl_cipher\' AND variable_value != \'\'';
     private static $server;
     private $settings;
@@ -143,12 +146,72 @@ final class OwnConnectionTest extends TestCase
 
     public function testTlsIsUsedWhenAskedFor()
     {
-        $isEncrypted = fn ($settings) => P::truth(self::IS_ENCRYPTED, [], [], $settings);
+        $schema = Server::isMariaDb() ? 'information_schema' : 'performance_schema';
+        $isEncrypted = fn ($settings) => P::truth(sprintf(self::IS_ENCRYPTED, $schema), [], [], $settings);
         $client = ['user' => 'guarded', 'tls_cert' => 'client.pem', 'tls_key' => 'client.key'];
         $this->assertFalse($isEncrypted($this->settings));
         $this->assertTrue($isEncrypted(self::tls(['tls_ca' => 'ca.pem'])));
         $this->assertTrue($isEncrypted(self::tls(['tls_verify' => false, 'host' => '127.0.0.1'])));
         $this->assertTrue($isEncrypted(self::tls(['tls_ca' => 'ca.pem'] + $client)));
+    }
+
+    public function testACertificateThatNamesNoHostCanBeCheckedByItsSignerAlone()
+    {
+        $bySigner = fn ($ca) => self::tls(['tls_ca' => $ca, 'tls_verify' => 'ca', 'host' => '127.0.0.1']);
+        $this->assertTrue(Question::isOdd($bySigner('ca.pem'), 1));
+        Thrown::by(fn () => Question::isOdd($bySigner('other-ca.pem'), 1), DatabaseException::class, 'certificate');
+        Thrown::by(fn () => new Grant(self::tls(['tls_verify' => 'ca'])), InputException::class, 'tls_ca');
+        if (!Server::isMariaDb()) {
+            // MySQL made these for itself.
+            $data = self::$server->folder->path . '/data';
+            self::$server->stop(Process::TERMINATE);
+            $files = ["--ssl-ca=$data/ca.pem", "--ssl-cert=$data/server-cert.pem", "--ssl-key=$data/server-key.pem"];
+            self::$server->start($files);
+            $this->assertTrue(Question::isOdd($bySigner('data/ca.pem'), 1));
+            self::$server->stop(Process::TERMINATE);
+            self::$server->start();
+        }
+    }
+
+    public function testAStatementThatTheServerKeepsWantingPreparedAgainIsTriedAFewTimes()
+    {
+        // The function fails with that error until its session has called it twice.
+        self::$server->admin()->exec("CREATE FUNCTION shop.moody() RETURNS INT NO SQL BEGIN
+            SET @calls = COALESCE(@calls, 0) + 1;
+            IF @calls < 3 THEN SIGNAL SQLSTATE 'HY000' SET MYSQL_ERRNO = 1615; END IF;
+            RETURN 1; END");
+        self::$server->admin()->exec('GRANT EXECUTE ON shop.* TO app');
+        $pdo = self::$server->admin();
+        foreach ([self::$server->settings(['read_timeout' => 99]), $pdo] as $connection) {
+            $this->assertTrue(P::truth('SELECT shop.moody()', [], [], $connection));
+        }
+    }
+
+    public function testTheSessionTakesTheZoneAndModeThatItIsGiven()
+    {
+        $has = fn ($settings, $test) => P::truth("SELECT $test", [], [], self::$server->settings($settings));
+        $this->assertTrue($has(['time_zone' => '-05:00'], 'TIMESTAMPDIFF(HOUR, NOW(), UTC_TIMESTAMP()) = 5'));
+        $this->assertTrue($has(['time_zone' => '+02:00'], "@@time_zone = '+02:00'"));
+        $this->assertTrue($has(['sql_mode' => 'PIPES_AS_CONCAT'], "('a' || 'b') = 'ab'"));
+        $this->assertTrue($has(['sql_mode' => ''], "@@sql_mode = ''"));
+        $this->assertFalse($has(['sql_mode' => null], "@@sql_mode = ''"));
+        Thrown::by(fn () => $has(['time_zone' => "UTC'; --"], '1'), DatabaseException::class, '`time_zone`');
+    }
+
+    public function testAWorkerKeepsFewStatementsPreparedHoweverManyConnectionsItHas()
+    {
+        $admin = self::$server->admin();
+        foreach (range(1, 120) as $n) {
+            $settings = self::$server->settings(['read_timeout' => 100 + intdiv($n, 40)]);
+            $this->assertTrue(P::truth("SELECT $n = \$user.n", [], compact('n'), $settings));
+        }
+        self::until(fn () => $admin->query("SHOW GLOBAL STATUS LIKE 'Prepared_stmt_count'")->fetchColumn(1) <= 16);
+        try {
+            $admin->exec('SET GLOBAL max_prepared_stmt_count = 8');
+            $this->assertTrue(P::truth('SELECT 2 > 1', [], [], $settings));
+        } finally {
+            $admin->exec('SET GLOBAL max_prepared_stmt_count = DEFAULT');
+        }
     }
 
     /** @dataProvider badTls */

@@ -11,7 +11,9 @@ final class Question
 {
     public static function isOdd($connection, $number, $seconds = 0)
     {
-        $grant = P::member([P::allow('SELECT SLEEP($resource.seconds) + $resource.number/i % 2')], $connection);
+        // Two rows, since MySQL reports no error for a killed SLEEP() that was all of a query's work.
+        $slowly = 'FROM (SELECT 1 AS n UNION ALL SELECT 0) t WHERE SLEEP(n * $resource.seconds) = 0';
+        $grant = P::member([P::allow("SELECT \$resource.number/i % 2 $slowly")], $connection);
         return $grant->can(P::USER, 'read', 'Article', compact('number', 'seconds'));
     }
 

@@ -168,8 +168,8 @@ impl<'t> Parser<'t> {
             return self.group(depth + 1);
         }
         if after_word(rest, "select").or(after_word(rest, "with")).is_some() {
-            let (statement, end, doubt) = Statement::parse(self.text, start, depth)?;
-            self.warnings.extend(doubt);
+            let (statement, end, doubts) = Statement::parse(self.text, start, depth)?;
+            self.warnings.extend(doubts);
             (self.at, self.has_sql) = (end, true);
             let length = trim(self.text.get(start..end).unwrap_or_default()).len();
             return Ok(test(Check::Sql(statement.into()), start..start + length));

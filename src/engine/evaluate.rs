@@ -7,7 +7,7 @@ use crate::{
         Check, Condition, Node, Op, Operand, Reference, Root, Test, Truth, compare::compare, formula::Formula,
     },
     name::Name,
-    sql::{Bindings, Param, Purpose, Slot, Statement, Tally},
+    sql::{Argument, Bindings, Purpose, Slot, Statement, Tally},
     value::{Kind, Scalar, Value},
 };
 use smallvec::SmallVec;
@@ -241,7 +241,17 @@ impl<V: Value> Session<'_, V> {
         let tally = self.tally(statement, bindings, purpose)?;
         let truth = amount.map_or(tally.truth(), |amount| tally.is_below(amount));
         match (truth, amount) {
-            (None, _) => self.note(|| Reason::Unusable("a row of the result is NULL".into())),
+            (None, _) => self.note(|| {
+                Reason::Unusable(
+                    match tally.misfit.and_then(|slot| statement.slots.get(slot)).map(|slot| &slot.operand) {
+                        Some(Operand::Reference(field)) => {
+                            format!("`{field}` does not fit the type that it meets in the SQL")
+                        }
+                        Some(_) => "`$now` does not fit the type that it meets in the SQL".into(),
+                        None => "a row of the result is NULL".into(),
+                    },
+                )
+            }),
             (_, Some(amount)) => self.note(|| Reason::Count { used: tally.total(), amount, is_field: false }),
             _ => {}
         }
@@ -264,11 +274,12 @@ impl<V: Value> Session<'_, V> {
         on: &Subject<'_, V>,
         wanted: impl Fn(&Slot) -> bool,
     ) -> Result<Option<Bindings>> {
-        let dialect = self.database.dialect()?;
+        // Without a connection it is an error, even where a value is missing.
+        self.database.dialect()?;
         let mut bindings = Bindings::with_capacity(statement.slots.len());
         for slot in &statement.slots {
             let (mut params, mut is_usable) = (SmallVec::new(), true);
-            let mut add = |value: Scalar<'_>| match Param::of(value, slot.flag, dialect, V::ZONE) {
+            let mut add = |value: Scalar<'_>| match Argument::of(value, slot.flag, V::ZONE) {
                 Some(param) => params.push(param),
                 None => is_usable = false,
             };

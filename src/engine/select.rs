@@ -8,7 +8,7 @@ use crate::{
     schema::{Limit, Policy, Schema},
     sql::{
         Query,
-        filter::{Catalog, Clause, Table, Target, Term, inexact, render},
+        filter::{Clause, Table, Target, Term, inexact, render},
     },
     value::{Scalar, Value},
 };
@@ -44,8 +44,8 @@ struct Open<'r> {
 }
 
 impl<V: Value> Session<'_, V> {
-    pub fn where_clause(&self, permission: &Permission, target: &Target, catalog: &Catalog) -> Result<Query> {
-        let table = Table::new(target, self.database, catalog, V::ZONE)?;
+    pub fn where_clause(&self, permission: &Permission, target: &Target) -> Result<Query> {
+        let table = Table::new(target, self.database, V::ZONE)?;
         let standing = self.standing(permission)?;
         let rows = standing.as_ref().map_or(Ok(Formula::Fixed(false)), |standing| self.granted_rows(standing))?;
         // Only now is SQL written, so a test that the user's own values have made idle needs no column.

@@ -2,13 +2,12 @@
 
 use super::{
     lex::{Kind, Token},
-    statement::Peer,
+    tables::Mention,
 };
-use crate::condition::Fault;
-use foldhash::HashSet;
+use crate::{condition::Fault, name::printable};
 use std::ops::Range;
 
-const COMPARISONS: &str = "= == != <> < <= > >= <=>";
+pub const COMPARISONS: &str = "= == != <> < <= > >= <=>";
 const ARITHMETIC: &str = "+ - * / % & | ^ << >> div mod";
 const WRITES: &str = "into update delete insert replace merge procedure";
 const FUNCTIONS_WITH_EFFECTS: &str = "get_lock release_lock release_all_locks nextval setval";
@@ -16,30 +15,11 @@ pub const AGGREGATES: &str = "count sum avg min max total bit_and bit_or bit_xor
     stddev_pop stddev_samp variance var_pop var_samp json_arrayagg json_objectagg json_group_array json_group_object \
     bool_and bool_or every array_agg";
 pub const SET_OPERATIONS: &str = "union except intersect minus";
-const AFTER_TABLE: &str = "where join inner left right full cross natural straight_join on using group order limit \
-    having window union except intersect minus use force ignore indexed not partition for offset fetch";
 
 pub struct Tokens<'a> {
     pub tokens: &'a [Token<'a>],
     /// Where each token stands in the text that is sent.
     pub places: &'a [Range<usize>],
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Clause {
-    Select,
-    From,
-    On,
-    Where,
-    Other,
-}
-
-#[derive(Clone, Copy)]
-struct Scope {
-    clause: Clause,
-    /// Whether the clause began inside this pair of parentheses.
-    is_own: bool,
-    sees_outer_query: bool,
 }
 
 impl Tokens<'_> {
@@ -139,8 +119,9 @@ impl Tokens<'_> {
     }
 
     /// `user.id` or `'user.id'`, where the statement has no table of that name.
-    pub fn forgotten_dollar(&self, tables: &[Box<str>]) -> Option<Fault> {
-        let is_root = |name: &str| ["user", "resource"].contains(&name) && !tables.iter().any(|table| &**table == name);
+    pub fn forgotten_dollar(&self, tables: &[Mention]) -> Option<Fault> {
+        let is_root =
+            |name: &str| ["user", "resource"].contains(&name) && !tables.iter().any(|table| table.declares(name));
         let index = self.tokens.iter().enumerate().position(|(index, token)| match token.kind {
             Kind::Word => is_root(&token.text) && self.near(index, 1, ".") && !self.near(index, -1, "from join ."),
             Kind::Text => token.bare().split_once('.').is_some_and(|(root, field)| is_root(root) && field == "id"),
@@ -149,6 +130,15 @@ impl Tokens<'_> {
         Some(
             self.fault(index..index + 1, "inside SQL this is no reference").help("write it with `$`, as in `$user.id`"),
         )
+    }
+
+    /// A backslash in quoted text, which starts an escape on MySQL, unless its `sql_mode` says otherwise, and is
+    /// itself on SQLite. `\'` is left alone, since it is sent as `''`.
+    pub fn backslash(&self, condition: &str) -> Option<Fault> {
+        let token = self.tokens.iter().find(|token| matches!(token.kind, Kind::Text) && token.text.contains('\\'))?;
+        let written = printable(condition.get(token.span.clone())?);
+        let cause = format!("the backslash in {written} is an escape to MySQL, and an ordinary character to SQLite");
+        Some(Fault::new(token.span.clone(), cause).help("pass the text in the context, as in `$context.userClass`"))
     }
 
     pub fn is_alone_in_list(&self, index: usize) -> bool {
@@ -168,64 +158,24 @@ impl Tokens<'_> {
         (is_name(index) && !self.near(range.end, 0, "(") && !(is_word && range.len() == 1)).then_some(range)
     }
 
-    pub fn peer(&self, slot: usize) -> Option<Peer> {
-        let compares = |by| self.near(slot, by, COMPARISONS) || self.near(slot, by, "like");
-        let (column, whole, operator) = if self.is_alone_in_list(slot) {
-            let column = self.column(slot.checked_sub(3 + usize::from(self.near(slot, -3, "not")))?, -1)?;
-            (column.clone(), column.start..slot + 2, slot - 2)
-        } else if compares(-1) {
-            let column = self.column(slot.checked_sub(2)?, -1)?;
-            (column.clone(), column.start..slot + 1, slot - 1)
-        } else if compares(1) {
-            let column = self.column(slot + 2, 1)?;
-            (column.clone(), slot..column.end, slot + 1)
-        } else {
-            return None;
-        };
-        let ends = self.get(whole.end, 0).is_none_or(|next| next.is_any("and or && || )") || next.is_any(AFTER_TABLE));
-        if !ends || !self.near(whole.start, -1, "where on and or && || ( not") {
-            return None;
-        }
-        let is_outermost = self.get(column.start, 0).is_some_and(|token| token.depth == 0);
-        let is_conjunct = self.near(whole.start, -1, "where and") && self.near(operator, 0, "= == <=>");
-        Some(Peer { text: self.place(column), is_outermost, pins_rows: is_outermost && is_conjunct })
+    /// The token that is all of a range of the text that is sent.
+    pub fn sole_token(&self, place: &Range<usize>) -> Option<&Token<'_>> {
+        let index = self.places.binary_search_by_key(&place.start, |known| known.start).ok()?;
+        self.get(index, 0).filter(|_| self.places.get(index) == Some(place))
     }
 
-    /// The slots that an outer query's column may replace, and the names that the statement gives its tables.
-    /// `is_bare` says that the main query is a select list and nothing more.
-    pub fn scopes(&self, is_bare: bool) -> (HashSet<usize>, Vec<Box<str>>) {
-        let (mut slots, mut tables, mut outer) = (HashSet::default(), Vec::new(), Vec::new());
-        let mut scope = Scope { clause: Clause::Other, is_own: true, sees_outer_query: true };
-        for (index, token) in self.tokens.iter().enumerate() {
-            let in_main_list = outer.is_empty() && scope.clause == Clause::Select && !is_bare;
-            let open = scope.sees_outer_query && scope.clause != Clause::Other && !in_main_list;
-            let joining = matches!(scope.clause, Clause::From | Clause::On);
-            if token.is("(") {
-                outer.push(scope);
-                scope = Scope { is_own: false, sees_outer_query: open && !self.near(index, -1, AGGREGATES), ..scope };
-            } else if token.is(")") {
-                scope = outer.pop().unwrap_or(scope);
-            } else if token.is_slot() {
-                slots.extend((open && scope.clause != Clause::From).then_some(index));
-            } else if self.keyword(index, "select with") && !self.near(index, 1, "rollup") {
-                scope.sees_outer_query &= scope.is_own || scope.clause != Clause::From;
-                (scope.clause, scope.is_own) = (if token.is("with") { Clause::Other } else { Clause::Select }, true);
-            } else if (scope.is_own && scope.clause == Clause::Select && self.keyword(index, "from"))
-                || (joining && self.keyword(index, "join straight_join"))
-                || (joining && scope.is_own && token.is(","))
-            {
-                scope.clause = Clause::From;
-            } else if joining && self.keyword(index, "on") {
-                scope.clause = Clause::On;
-            } else if self.keyword(index, "where") {
-                scope.clause = Clause::Where;
-            } else if self.keyword(index, "group order having limit") && !self.near(index, -1, "for") {
-                scope.clause = Clause::Other;
-            } else if scope.clause == Clause::From && (token.is_name() || matches!(token.kind, Kind::Text)) {
-                let is_renamed = self.get(index, 1).is_some_and(|next| next.is_name() && !next.is_any(AFTER_TABLE));
-                tables.extend((!is_renamed).then(|| token.bare().into()));
-            }
+    /// A selected item's value.
+    pub fn without_alias(&self, item: Range<usize>) -> Range<usize> {
+        let last_is_name = self.get(item.end, -1).is_some_and(Token::is_name) && !self.near(item.end, -1, "end");
+        let value = item.start..item.end.saturating_sub(1);
+        let follows_value = self.near(item.end, -2, ") end")
+            || self.column(item.start, 1) == Some(value.clone())
+            || (item.len() == 2 && self.get(item.start, 0).is_some_and(|first| matches!(first.kind, Kind::Number)))
+            || (self.get(item.end, -2).is_some_and(Token::is_slot) && !self.near(item.end, -3, "interval"));
+        match item.len() {
+            3.. if self.near(item.end, -2, "as") => item.start..item.end - 2,
+            2.. if last_is_name && follows_value => value,
+            _ => item,
         }
-        (slots, tables)
     }
 }

@@ -1,11 +1,15 @@
 //! Many runs of one statement in a few round trips.
 
 use super::{
-    Bindings, Database, Dialect, Param, Purpose, Query, ResultType, Statement, Tally,
-    bind::placeholders,
+    Argument, Bindings, Database, Dialect, Param, Purpose, Query, ResultType, Statement, Tally,
+    collation::Collation,
     count::as_exponent,
+    database::is_refusal,
+    fit::{Cast, Fitted},
+    plan::{Plan, Runner},
     query::{quote, sql},
     shape::Selected,
+    statement::Edit,
 };
 use crate::{Failure, Result, condition::decimal::small_integer, value::Scalar};
 use foldhash::HashMap;
@@ -60,14 +64,14 @@ impl Batch {
     pub fn run_waiting(&mut self, database: &dyn Database) -> Result<()> {
         for group in self.groups.iter_mut().filter(|group| !group.waiting.is_empty()) {
             let waiting = std::mem::take(&mut group.waiting);
-            let runs = Runs {
-                statement: &group.statement,
-                purpose: group.purpose,
-                database,
-                dialect: database.dialect()?,
-                is_numeric: Cell::new(false),
+            let tallies = match waiting.as_slice() {
+                [only] => vec![group.statement.run(database, only, group.purpose)?],
+                _ => {
+                    let (statement, purpose) = (&*group.statement, group.purpose);
+                    let plan = Plan::fresh(statement, database)?;
+                    Runs { statement, plan, purpose, database, is_float: Cell::new(false) }.all(&waiting)?
+                }
             };
-            let tallies = runs.all(&waiting)?;
             group.answers.extend(waiting.into_iter().zip(tallies.into_iter().map(Some)));
         }
         Ok(())
@@ -76,26 +80,24 @@ impl Batch {
 
 struct Runs<'a> {
     statement: &'a Statement,
+    plan: Plan<'a>,
     purpose: Purpose,
     database: &'a dyn Database,
-    dialect: Dialect,
-    /// Whether its one column is known to hold numbers.
-    is_numeric: Cell<bool>,
+    /// Whether its one column is known to hold floats.
+    is_float: Cell<bool>,
 }
 
-/// Whether a failed batch may just be a form that the server refuses. A deadlock, a time-out or a lost connection
-/// is the application's to hear of.
-fn is_refusal(failure: &Failure) -> bool {
-    matches!(failure, Failure::Database { code, .. }
-        if !matches!(code, 0 | 5 | 6 | 1053 | 1205 | 1213 | 1317 | 1927 | 1969 | 2000..=2999 | 3024 | 4031))
+/// A run whose values fit, with the edits that put them in.
+struct Run<'a> {
+    bindings: &'a Bindings,
+    edits: Vec<Edit>,
 }
+
+/// A slot whose value differs between runs, and the one cast that suits them all.
+type Varying = (usize, Cast);
 
 /// Splits runs into the longest stretches that keep within the bounds.
-fn stretches(
-    mut runs: &[Rc<Bindings>],
-    most: usize,
-    size: impl Fn(&Bindings) -> (usize, usize),
-) -> Vec<&[Rc<Bindings>]> {
+fn stretches<T>(mut runs: &[T], most: usize, size: impl Fn(&T) -> (usize, usize)) -> Vec<&[T]> {
     let mut found = Vec::new();
     while !runs.is_empty() {
         let totals = runs.iter().take(most).scan((0, 0), |total, run| {
@@ -111,36 +113,33 @@ fn stretches(
     found
 }
 
-fn size_of<'p>(params: impl Iterator<Item = &'p Param>) -> (usize, usize) {
-    params.fold((0, 0), |(count, bytes), param| {
-        (count + 1, bytes + 24 + if let Param::Text(t) = param { t.len() } else { 0 })
-    })
-}
-
-/// The server converts a parameter to the type and character set of the column beside it, but compares a computed
-/// text with a number as a float. For these values that comes to the same.
-fn acts_alike_when_computed(param: &Param, peer: Option<ResultType>) -> bool {
-    match (param, peer) {
-        (Param::Int(_), Some(ResultType::Number | ResultType::Other)) => true,
-        (Param::Text(digits), Some(ResultType::Number)) => digits.len() < 16 && small_integer(digits).is_some(),
-        (Param::Text(text), Some(ResultType::Other)) => text.is_ascii(),
-        _ => false,
-    }
+fn size_of<'p>(values: impl Iterator<Item = &'p Argument>) -> (usize, usize) {
+    values.fold((0, 0), |(count, bytes), value| (count + 1, bytes + 24 + 2 * value.bytes()))
 }
 
 impl Runs<'_> {
-    fn all(&self, runs: &[Rc<Bindings>]) -> Result<Vec<Tally>> {
-        if runs.len() > 1 && self.dialect != Dialect::Other {
+    fn all(&self, all: &[Rc<Bindings>]) -> Result<Vec<Tally>> {
+        let (mut runs, mut misfits) = (Vec::new(), Vec::new());
+        for bindings in all {
+            let filled = self.plan.fill(bindings, Runner::Grant, &[]).map(|edits| runs.push(Run { bindings, edits }));
+            misfits.push(filled.err().map(Tally::of_misfit));
+        }
+        let mut tallies = self.fitting(&runs)?.into_iter();
+        Ok(misfits.into_iter().filter_map(|misfit| misfit.or_else(|| tallies.next())).collect())
+    }
+
+    fn fitting(&self, runs: &[Run<'_>]) -> Result<Vec<Tally>> {
+        if runs.len() > 1 && self.plan.dialect != Dialect::Other {
             match self.batched(runs) {
                 Ok(Some(tallies)) => return Ok(tallies),
                 Err(failure) if !is_refusal(&failure) => return Err(failure),
                 _ => {}
             }
         }
-        runs.iter().map(|run| self.statement.run(self.database, run, self.purpose)).collect()
+        runs.iter().map(|run| self.plan.run(self.database, run.bindings, self.purpose)).collect()
     }
 
-    fn batched(&self, runs: &[Rc<Bindings>]) -> Result<Option<Vec<Tally>>> {
+    fn batched(&self, runs: &[Run<'_>]) -> Result<Option<Vec<Tally>>> {
         // What to take from each run's rows: `None` if every row counts 1.
         let column = match self.statement.shape.selected {
             Selected::Rows => None,
@@ -151,28 +150,29 @@ impl Runs<'_> {
                     None => return Ok(None),
                 },
                 [only] => {
-                    self.is_numeric.set(only.kind == ResultType::Number);
+                    self.is_float.set(only.kind == ResultType::Float);
                     Some("t.*".into())
                 }
                 _ => None,
             },
         };
-        if let Some(varying) = self.varying_slots(runs, column.is_none())? {
-            let size = |run: &Bindings| size_of(varying.iter().filter_map(|slot| run.get(*slot)).flatten());
+        if let Some(varying) = self.varying_slots(runs, column.is_none()) {
+            let size =
+                |run: &Run<'_>| size_of(varying.iter().filter_map(|(slot, _)| run.bindings.get(*slot)).flatten());
             match self.gather(stretches(runs, MAX_CORRELATED, size), |runs| self.correlated(runs, &varying)) {
                 Err(failure) if is_refusal(&failure) => {}
                 answer => return answer.map(Some),
             }
         }
-        let size = |run: &Bindings| {
-            let (params, bytes) = size_of(run.iter().flatten());
+        let size = |run: &Run<'_>| {
+            let (params, bytes) = size_of(run.bindings.iter().flatten());
             (params, bytes + self.statement.sql.len())
         };
         self.gather(stretches(runs, MAX_UNITED, size), |runs| self.united(runs, column.as_deref())).map(Some)
     }
 
     /// Runs queries whose rows are a run's number, from 1, and a count.
-    fn gather(&self, stretches: Vec<&[Rc<Bindings>]>, query: impl Fn(&[Rc<Bindings>]) -> Query) -> Result<Vec<Tally>> {
+    fn gather(&self, stretches: Vec<&[Run<'_>]>, query: impl Fn(&[Run<'_>]) -> Query) -> Result<Vec<Tally>> {
         let mut all = Vec::new();
         for stretch in stretches {
             let (mut tallies, mut is_sound) = (vec![Tally::default(); stretch.len()], true);
@@ -185,7 +185,7 @@ impl Runs<'_> {
                 let tally = number.and_then(|number| tallies.get_mut(usize::try_from(number.checked_sub(1)?).ok()?));
                 match (tally, row) {
                     (Some(tally), [_, count]) => {
-                        let count = as_exponent(*count).filter(|_| self.is_numeric.get()).unwrap_or(*count);
+                        let count = as_exponent(*count).filter(|_| self.is_float.get()).unwrap_or(*count);
                         tally.add(&[count], self.statement.shape.is_aggregate());
                     }
                     _ => is_sound = false,
@@ -200,8 +200,8 @@ impl Runs<'_> {
         Ok(all)
     }
 
-    /// The slots that differ between runs, if the correlated form is sure to treat them as it would parameters.
-    fn varying_slots(&self, runs: &[Rc<Bindings>], rows_count_one: bool) -> Result<Option<Vec<usize>>> {
+    /// The slots that differ between runs, if the statement can take them from an outer query.
+    fn varying_slots(&self, runs: &[Run<'_>], rows_count_one: bool) -> Option<Vec<Varying>> {
         let shape = &self.statement.shape;
         let limit_is_idle =
             !shape.has_limit || (!shape.may_skip_rows && (self.purpose == Purpose::Truth || !rows_count_one));
@@ -209,42 +209,42 @@ impl Runs<'_> {
             && limit_is_idle
             && !shape.is_distinct
             && (rows_count_one || shape.selected == Selected::Count);
-        let Some(first) = runs.first().filter(|_| fits && self.dialect == Dialect::MySql) else { return Ok(None) };
+        let first = runs.first().filter(|_| fits && self.plan.dialect == Dialect::MySql)?.bindings;
         let mut varying = Vec::new();
         for (index, slot) in self.statement.slots.iter().enumerate() {
-            if runs.iter().all(|run| run.get(index) == first.get(index)) {
+            if runs.iter().all(|run| run.bindings.get(index) == first.get(index)) {
                 continue;
             }
-            let Some(probe) = self.statement.peer_probe(slot).filter(|_| slot.correlatable) else { return Ok(None) };
-            let peer = self.database.columns(&probe)?.first().map(|column| column.kind);
-            let is_safe = |run: &Rc<Bindings>| matches!(run.get(index).map(|values| values.as_slice()), Some([only]) if acts_alike_when_computed(only, peer));
-            if !runs.iter().all(is_safe) {
-                return Ok(None);
-            }
-            varying.push(index);
+            let mut casts = runs.iter().map(|run| Some(self.sole_value(run, index)?.1));
+            let cast = casts.next()?.filter(|cast| slot.correlatable && !matches!(cast, Cast::Bare | Cast::Text))?;
+            varying.push(casts.all(|other| other.as_ref() == Some(&cast)).then_some((index, cast))?);
         }
-        Ok(Some(varying))
+        Some(varying)
     }
 
-    /// The statement once, as a subquery of a table of run numbers. `ELT` picks each run's value, and unlike a
-    /// column of values it takes its collation from what it is compared with, as a parameter does.
-    fn correlated(&self, runs: &[Rc<Bindings>], varying: &[usize]) -> Query {
-        let fill = |slot: usize| {
-            if !varying.contains(&slot) {
-                return runs.first().map(|run| placeholders(run, slot, self.dialect)).unwrap_or_default();
+    fn sole_value(&self, run: &Run<'_>, slot: usize) -> Option<(Param, Cast)> {
+        let mut values = self.plan.fit(slot, run.bindings.get(slot)?).ok().filter(|values| values.len() == 1)?;
+        // MySQL takes all of ELT's values for ASCII if the first is, and then skips their conversion.
+        let is_sent_as = |other: &Collation| self.plan.connection().is_some_and(|own| own.charset() == other.charset());
+        let is_safe =
+            |value: &Fitted| value.text.is_ascii() || matches!(&value.cast, Cast::Collated(it) if is_sent_as(it));
+        values.pop().filter(is_safe).map(|value| (Param::Text(value.text), value.cast))
+    }
+
+    /// The statement once, as a subquery of a table of run numbers, from which `ELT` picks each run's value.
+    fn correlated(&self, runs: &[Run<'_>], varying: &[Varying]) -> Query {
+        let mut edits = runs.first().map(|run| run.edits.clone()).unwrap_or_default();
+        for (index, cast) in varying {
+            let params: Vec<Param> = runs.iter().filter_map(|run| Some(self.sole_value(run, *index)?.0)).collect();
+            let picked = Query { sql: format!("ELT(grant_run.grant_number{})", ", ?".repeat(params.len())), params };
+            let place = self.statement.slots.get(*index).map(|slot| slot.place());
+            for (_, text) in edits.iter_mut().filter(|(known, _)| Some(known) == place.as_ref()) {
+                *text = cast.around(&picked);
             }
-            let params: Vec<Param> = runs.iter().filter_map(|run| run.get(slot)?.first().cloned()).collect();
-            let picked = format!("ELT(grant_run.grant_number{})", ", ?".repeat(params.len()));
-            let sql = if matches!(params.first(), Some(Param::Int(_))) {
-                format!("CAST({picked} AS SIGNED)")
-            } else {
-                picked
-            };
-            Query { sql, params }
-        };
+        }
         let shape = &self.statement.shape;
         let [head, item, tail] =
-            [&shape.head, &shape.item, &shape.tail].map(|part| self.statement.part(part.clone(), &fill));
+            [&shape.head, &shape.item, &shape.tail].map(|part| self.statement.edited(part, &edits));
         let count = match self.purpose {
             _ if shape.selected == Selected::Count => sql!("(", head, "SELECT ", item, " ", tail, ")"),
             Purpose::Truth => sql!("EXISTS (", head, "SELECT 1 ", tail, ")"),
@@ -261,11 +261,11 @@ impl Runs<'_> {
     }
 
     /// Each run as a derived table of its own.
-    fn united(&self, runs: &[Rc<Bindings>], column: Option<&str>) -> Query {
+    fn united(&self, runs: &[Run<'_>], column: Option<&str>) -> Query {
         let shape = &self.statement.shape;
         let branches = runs.iter().zip(1..).map(|(run, number): (_, usize)| {
-            let part = |range| self.statement.part(range, &|slot| placeholders(run, slot, self.dialect));
-            let whole = part(0..self.statement.sql.len());
+            let part = |range| self.statement.edited(range, &run.edits);
+            let whole = self.statement.whole(&run.edits);
             let select = format!("SELECT {number}, ");
             match column {
                 Some(column) => sql!(select, column, " FROM (", whole, ") t"),
@@ -274,7 +274,7 @@ impl Runs<'_> {
                 }
                 // A derived table cannot repeat a column's name, as `*` over a join would.
                 None if shape.is_simple && !shape.is_distinct && !shape.has_limit => {
-                    sql!(select, "(", part(shape.head.clone()), "SELECT COUNT(*) ", part(shape.tail.clone()), ") AS n")
+                    sql!(select, "(", part(&shape.head), "SELECT COUNT(*) ", part(&shape.tail), ") AS n")
                 }
                 None => sql!(select, "COUNT(*) FROM (", whole, ") t"),
             }

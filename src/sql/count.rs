@@ -1,8 +1,14 @@
 //! What a statement's rows count for.
 
-use super::{Bindings, Database, Dialect, ResultType, Statement, shape::Selected};
+use super::{
+    Bindings, Database, Dialect, Query, ResultType, Statement,
+    database::is_refusal,
+    plan::{Misfit, Plan, Runner},
+    query::{quote, sql},
+    shape::Selected,
+};
 use crate::{
-    Result,
+    Failure, Result,
     condition::{
         Truth,
         decimal::{Decimal, Digits, small_integer},
@@ -27,9 +33,15 @@ pub struct Tally {
     some_row_counts: bool,
     some_row_is_unknown: bool,
     sum: i128,
+    /// The slot whose value did not fit, so that nothing was run.
+    pub misfit: Option<usize>,
 }
 
 impl Tally {
+    pub(super) fn of_misfit(Misfit(slot): Misfit) -> Self {
+        Self { some_row_is_unknown: true, misfit: Some(slot), ..Self::default() }
+    }
+
     pub fn add(&mut self, row: &[Scalar<'_>], from_aggregate: bool) {
         let count = match *row {
             [Scalar::Null] if from_aggregate => Some(0),
@@ -77,18 +89,16 @@ fn units(value: Scalar<'_>) -> Option<i128> {
     Some(if negative { -size } else { size })
 }
 
-/// MariaDB sends a computed BIT, such as `max(flag)`, as its digits but labels them BIT, so that 0 arrives as 48.
-/// This is the number that such a value would stand for.
-fn as_spelled_bits(value: Scalar<'_>) -> Option<Scalar<'static>> {
-    let bytes = match value {
-        Scalar::Int(number) => number,
-        Scalar::Text(digits) => small_integer(digits)?,
-        _ => return None,
-    }
-    .to_be_bytes();
-    small_integer(bytes.get(bytes.iter().position(|byte| *byte != 0)?..)?)
-        .filter(|number| *number >= 0)
-        .map(Scalar::Int)
+/// A server may send a computed BIT, such as `max(flag)`, as its digits but label them BIT, so that 0 arrives as 48.
+fn may_be_spelled_bits(value: Scalar<'_>) -> bool {
+    let number = match value {
+        Scalar::Int(number) => Some(number),
+        Scalar::Text(digits) => small_integer(digits),
+        _ => None,
+    };
+    number.is_some_and(|number| {
+        number != 0 && number.to_be_bytes().iter().skip_while(|byte| **byte == 0).all(u8::is_ascii_digit)
+    })
 }
 
 /// A stringifying PDO hands over MySQL's `1e30` as text. This is the number that such a value would stand for.
@@ -99,28 +109,45 @@ pub(super) fn as_exponent(value: Scalar<'_>) -> Option<Scalar<'static>> {
 
 impl Statement {
     pub fn run(&self, database: &dyn Database, bindings: &Bindings, purpose: Purpose) -> Result<Tally> {
-        let dialect = database.dialect()?;
-        let (query, from_aggregate) = (self.query(bindings, dialect), self.shape.is_aggregate());
-        let is_computed = matches!(self.shape.selected, Selected::Aggregate | Selected::Expression);
-        // Where a value would count differently in a column of some type, that type and the tally it would give.
-        let (mut tally, mut other, mut other_type) = (Tally::default(), Tally::default(), None);
-        database.rows(&query, &mut |row| {
-            let reading = match *row {
-                [value] if dialect == Dialect::MySql => {
-                    let bits = as_spelled_bits(value).filter(|_| is_computed).map(|bits| (bits, ResultType::Bit));
-                    bits.or_else(|| {
-                        as_exponent(value).filter(|_| purpose == Purpose::Sum).map(|n| (n, ResultType::Number))
-                    })
-                }
-                _ => None,
-            };
-            tally.add(row, from_aggregate);
-            other.add(reading.as_ref().map_or(row, |(value, _)| std::slice::from_ref(value)), from_aggregate);
-            other_type = reading.map(|(_, kind)| kind).or(other_type);
-            purpose == Purpose::Sum || !other.some_row_counts
+        let plan = Plan::remembered(self, database)?;
+        match plan.run(database, bindings, purpose) {
+            // Either may come of a table that was altered since its types were read.
+            Ok(Tally { misfit: Some(_), .. }) if plan.is_from_memory => {}
+            Err(failure) if plan.is_from_memory && is_refusal(&failure) => {}
+            answer => return answer,
+        }
+        Plan::fresh(self, database)?.run(database, bindings, purpose)
+    }
+}
+
+impl Plan<'_> {
+    pub(super) fn run(&self, database: &dyn Database, bindings: &Bindings, purpose: Purpose) -> Result<Tally> {
+        match self.fill(bindings, Runner::Grant, &[]) {
+            Ok(edits) => self.count(database, &self.statement.whole(&edits), purpose),
+            Err(misfit) => Ok(Tally::of_misfit(misfit)),
+        }
+    }
+
+    fn count(&self, database: &dyn Database, query: &Query, purpose: Purpose) -> Result<Tally> {
+        let shape = &self.statement.shape;
+        let is_computed = matches!(shape.selected, Selected::Aggregate | Selected::Expression);
+        // The result's type is asked for only where a value would count differently in a column of some type.
+        let (mut tally, mut as_floats, mut doubt) = (Tally::default(), Tally::default(), false);
+        database.rows(query, &mut |row| {
+            let value = if let ([value], Dialect::MySql) = (row, self.dialect) { Some(*value) } else { None };
+            let float = value.filter(|_| purpose == Purpose::Sum).and_then(as_exponent);
+            doubt |= float.is_some() || (is_computed && value.is_some_and(may_be_spelled_bits));
+            tally.add(row, shape.is_aggregate());
+            as_floats.add(float.as_ref().map_or(row, std::slice::from_ref), shape.is_aggregate());
+            purpose == Purpose::Sum || !tally.some_row_counts
         })?;
-        match other_type {
-            Some(kind) if database.columns(&query)?.iter().any(|column| column.kind == kind) => Ok(other),
+        match doubt.then(|| database.columns(query)).transpose()?.as_deref() {
+            Some([only]) if only.kind == ResultType::Float => Ok(as_floats),
+            Some([only]) if only.kind == ResultType::Bit => {
+                let unnamed = || Failure::database("a statement selects a computed BIT; give it a plain alias");
+                let as_number = sql!("SELECT t.", quote(&only.name).ok_or_else(unnamed)?, " + 0 FROM (", query, ") t");
+                self.count(database, &as_number, purpose)
+            }
             _ => Ok(tally),
         }
     }

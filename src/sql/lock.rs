@@ -1,6 +1,8 @@
 //! The lock that keeps parallel requests from passing a limit together.
 
-use super::{Bindings, Database, Dialect, Param, Query, ResultType, Statement, query::sql};
+use super::{
+    Argument, Bindings, Database, Dialect, Param, Query, Statement, fit::Cast, plan::Plan, query::sql, tables::Role,
+};
 use crate::{Failure, Result, name::printable, value::Scalar};
 use std::{
     fs::{File, TryLockError},
@@ -15,45 +17,67 @@ impl Statement {
     /// Only a value that every counted row must equal narrows the key. With a join, an OR or a range, two users'
     /// counts can overlap, so they share a lock.
     pub fn lock_key(&self, database: &dyn Database, bindings: &Bindings) -> Result<Vec<u8>> {
-        let Some(table) = &self.shape.sole_table else {
-            let text = self.text(self.shape.tail.clone()).to_lowercase();
-            return Ok(text.bytes().filter(|byte| !b" `".contains(byte)).collect());
+        let (plan, tables) = (Plan::fresh(self, database)?, self.tables_by_database(database)?);
+        let Some(table) = tables.first().filter(|_| self.shape.has_sole_table) else {
+            let text = self.text(self.shape.tail.clone()).to_lowercase().replace([' ', '`'], "");
+            return Ok(format!("{} {text}", tables.join(" ")).into());
         };
         let mut pins = Vec::new();
-        for (slot, values) in self.slots.iter().zip(bindings) {
-            let peer = slot.peer.as_ref().filter(|peer| peer.pins_rows);
-            let (Some(peer), Some(probe), Some(value)) = (peer, self.peer_probe(slot), values.first()) else {
+        for (index, (slot, values)) in self.slots.iter().zip(bindings).enumerate() {
+            let peer = slot.usage.peer().filter(|peer| peer.pins_rows && peer.expression.is_column);
+            let (Some(column), Some(value)) = (peer.and_then(|peer| peer.lone_place()), values.first()) else {
                 continue;
             };
-            let column = self.text(peer.text.clone()).rsplit('.').next().unwrap_or_default().trim_matches('`');
-            let spelling = one_spelling(database, &probe, &value.clone().into_bytes())?;
-            pins.push(format!("{}={spelling}", column.to_lowercase()));
+            let column = self.text(column).rsplit('.').next().unwrap_or_default().trim_matches('`');
+            pins.push(format!("{}={}", column.to_lowercase(), one_spelling(database, &plan, index, value)?));
         }
         pins.sort();
         Ok(format!("{table} {}", pins.join(" ")).into())
     }
+
+    /// The tables that it reads, each with its database, since a server has one set of locks for all of those.
+    fn tables_by_database(&self, database: &dyn Database) -> Result<Vec<String>> {
+        let current = match database.dialect()? {
+            Dialect::MySql => text_of(database, &Query::plain("SELECT DATABASE()"))?.to_lowercase(),
+            _ => String::new(),
+        };
+        let from = self.mentions.iter().filter(|mention| mention.place.start >= self.shape.tail.start);
+        let named = from.chain(self.mentions.iter().filter(|mention| mention.place.start < self.shape.tail.start));
+        let mut tables: Vec<String> = named
+            .filter_map(|mention| match &mention.role {
+                Role::Table { database, .. } => {
+                    Some(format!("{}.{}", database.as_deref().unwrap_or(&current), mention.name))
+                }
+                _ => None,
+            })
+            .collect();
+        tables.extend(tables.is_empty().then_some(current));
+        Ok(tables)
+    }
 }
 
-/// The same text for all the values that the column selected by `probe` takes as equal: `7` and `'7x'` beside a
-/// number, `'red'` and `'Réd '` in most collations.
-fn one_spelling(database: &dyn Database, probe: &Query, value: &[u8]) -> Result<String> {
-    if database.dialect()? != Dialect::MySql {
-        return Ok(value.escape_ascii().to_string());
+fn text_of(database: &dyn Database, query: &Query) -> Result<String> {
+    Ok(database.describe(query)?.texts.concat())
+}
+
+/// The same text for all the values that a slot's column takes as equal: `7` and `'07'` beside a number, `'red'` and
+/// `'Réd '` in most collations. It is empty for a type that narrows no lock.
+fn one_spelling(database: &dyn Database, plan: &Plan<'_>, slot: usize, value: &Argument) -> Result<String> {
+    if plan.dialect != Dialect::MySql {
+        return Ok(value.param().into_bytes().escape_ascii().to_string());
     }
-    let value = Query::text(value);
-    let spelling = match database.columns(probe)?.first().map(|column| column.kind) {
-        Some(ResultType::Number) => sql!("CAST(", value, " AS DECIMAL(65, 0))"),
-        Some(ResultType::Other) => sql!("HEX(WEIGHT_STRING(RTRIM(COALESCE((", probe, "), ", value, "))))"),
-        _ => return Ok(String::new()),
+    let Some(value) = plan.fit(slot, std::slice::from_ref(value)).ok().and_then(|mut values| values.pop()) else {
+        return Ok(String::new());
     };
-    let mut found = String::new();
-    database.rows(&sql!("SELECT ", spelling, " AS spelling"), &mut |row| {
-        if let [Scalar::Text(text)] = row {
-            found = text.escape_ascii().to_string();
+    let weight = |text: &Query| text_of(database, &sql!("SELECT HEX(WEIGHT_STRING(RTRIM(", text, "))) AS spelling"));
+    match (&value.cast, plan.met(slot)) {
+        (Cast::Collated(_), _) => weight(&value.query()),
+        (Cast::Text, Some((column, _))) => weight(&sql!("COALESCE(", column, ", ", value.query(), ")")),
+        (Cast::Signed | Cast::Unsigned | Cast::Decimal(_) | Cast::Bytes | Cast::Address(_), _) => {
+            Ok(value.text.escape_ascii().to_string().replace('-', ""))
         }
-        false
-    })?;
-    Ok(found)
+        _ => Ok(String::new()),
+    }
 }
 
 fn name(key: &[u8]) -> Query {
@@ -75,11 +99,21 @@ fn timed_out(timeout: Duration) -> Box<Failure> {
 }
 
 /// Takes MySQL's named lock, which the server frees when the connection ends.
+///
+/// MySQL waits only whole seconds, and a connection only so long for an answer, so the wait is made of several.
 pub fn acquire(database: &dyn Database, key: &[u8], timeout: Duration) -> Result<()> {
-    let seconds = Param::Decimal(format!("{:.3}", timeout.as_secs_f64())).portable(Dialect::MySql);
-    is_one(database, &sql!("SELECT GET_LOCK(", name(key), ", ", seconds, ") AS locked"))?
-        .then_some(())
-        .ok_or_else(|| timed_out(timeout))
+    let (start, longest) = (Instant::now(), database.patience().map_or(Duration::MAX, |patience| patience / 2));
+    loop {
+        let seconds = timeout.saturating_sub(start.elapsed()).min(longest).as_secs();
+        let seconds = Param::Int(seconds.try_into().unwrap_or(0)).portable(Dialect::MySql);
+        if is_one(database, &sql!("SELECT GET_LOCK(", name(key), ", ", seconds, ") AS locked"))? {
+            return Ok(());
+        }
+        if start.elapsed() >= timeout {
+            return Err(timed_out(timeout));
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }
 
 pub fn release(database: &dyn Database, key: &[u8]) -> Result<()> {

@@ -1,6 +1,56 @@
 //! SQL text with its parameters, kept together while pieces are joined.
 
-use super::Param;
+use super::Dialect;
+use crate::{
+    condition::decimal::{Decimal, Digits, small_integer},
+    value::Scalar,
+};
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub enum Param {
+    Text(Vec<u8>),
+    Int(i64),
+    Bool(bool),
+    /// A number that travels as its digits, and is cast back by the statement.
+    Decimal(String),
+}
+
+impl Param {
+    /// A number or decimal text, as an integer where it is one.
+    pub fn number(value: Scalar<'_>) -> Option<Self> {
+        let digits = Decimal::of(value, &mut Digits::new())?.to_string();
+        Some(small_integer(digits.as_bytes()).map_or(Self::Decimal(digits), Self::Int))
+    }
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Self::Text(text) => text,
+            Self::Int(number) => number.to_string().into(),
+            Self::Bool(value) => vec![b'0' + u8::from(value)],
+            Self::Decimal(digits) => digits.into(),
+        }
+    }
+
+    /// Its placeholder outside MySQL, for a driver that binds each parameter by its type.
+    pub fn placeholder(self) -> Query {
+        // In SQLite a bare CAST would lend its type to the other side of a comparison, as no parameter does.
+        let sql = if let Self::Decimal(_) = self { "(CAST(? AS NUMERIC) + 0)" } else { "?" };
+        Query { sql: sql.into(), params: vec![self] }
+    }
+
+    /// Its placeholder, for a caller that binds every parameter as text.
+    pub fn portable(self, dialect: Dialect) -> Query {
+        let sql = match (&self, dialect) {
+            (Self::Int(_) | Self::Bool(_), Dialect::MySql) => "CAST(? AS SIGNED)".into(),
+            (Self::Decimal(digits), Dialect::MySql) => {
+                format!("CAST(? AS DECIMAL(65, {}))", digits.split_once('.').map_or(0, |(_, fraction)| fraction.len()))
+            }
+            (Self::Int(_) | Self::Bool(_), _) => "(CAST(? AS INTEGER) + 0)".into(),
+            _ => self.clone().placeholder().sql,
+        };
+        Query { sql, params: vec![Self::Text(self.into_bytes())] }
+    }
+}
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Query {
@@ -49,7 +99,15 @@ impl Query {
 
     /// A placeholder bound to text.
     pub fn text(value: impl AsRef<[u8]>) -> Self {
-        Self { sql: "?".into(), params: vec![Param::Text(value.as_ref().into())] }
+        Self::of(Param::Text(value.as_ref().into()))
+    }
+
+    pub fn of(param: Param) -> Self {
+        Self { sql: "?".into(), params: vec![param] }
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        other.append_to(self);
     }
 
     pub fn push(&mut self, other: Self) {

@@ -33,9 +33,17 @@ pub struct Shape {
     pub item: Range<usize>,
     /// From FROM up to ORDER BY or LIMIT.
     pub tail: Range<usize>,
+    /// The end of `tail`, after the word WHERE.
+    pub filter: Option<Range<usize>>,
+    /// What `count(…)` counts, unless that is every row.
+    pub counted: Option<Range<usize>>,
     pub before_limit: usize,
-    /// The one table that it reads, if its WHERE is joined by AND alone.
-    pub sole_table: Option<Box<str>>,
+    /// Whether it reads one table, and its WHERE is joined by AND alone.
+    pub has_sole_table: bool,
+    /// Whether it has no FROM, or one that names DUAL alone.
+    pub is_tableless: bool,
+    /// Whether it selects one `EXISTS (…)`, perhaps with NOT, and nothing more.
+    pub selects_existence: bool,
     /// One SELECT, with no grouping and no window.
     pub is_simple: bool,
     pub is_distinct: bool,
@@ -71,11 +79,23 @@ impl Shape {
         let is_simple = find("group having").or(find(SET_OPERATIONS)).is_none()
             && tokens.outermost(select, "select")
             && !all.clone().any(|index| tokens.outermost(index, "over"));
+        let (item, filter) = (tokens.without_alias(list.clone()), find("where").filter(|at| *at < tail.end));
+        let from = tail.start..filter.unwrap_or(tail.end);
+        let counted = item.start + 2 + usize::from(tokens.near(item.start, 2, "distinct"))..item.end.saturating_sub(1);
+        let exists = item.start + usize::from(tokens.near(item.start, 0, "not"));
+        let counts_rows =
+            counted.len() == 1 && tokens.get(counted.start, 0).is_some_and(|one| one.is("*") || one.text == "1");
         Ok(Self {
             selected,
             head: 0..tokens.place(select..select + 1).start,
-            item: tokens.place(without_alias(tokens, list.clone())),
-            sole_table: (is_simple && select == 0).then(|| sole_table(tokens, tail.clone())).flatten(),
+            selects_existence: selected == Selected::Expression
+                && tokens.near(exists, 0, "exists")
+                && after_closing(tokens, exists + 1) == item.end,
+            item: tokens.place(item),
+            filter: filter.map(|word| tokens.place(word + 1..tail.end)),
+            counted: (selected == Selected::Count && !counts_rows).then(|| tokens.place(counted)),
+            has_sole_table: is_simple && select == 0 && has_sole_table(tokens, from.clone(), tail.end),
+            is_tableless: from.is_empty() || (from.len() == 2 && tokens.near(from.start, 1, "dual")),
             tail: tokens.place(tail),
             before_limit: tokens.place(0..limit).end,
             is_simple,
@@ -131,7 +151,7 @@ fn select_list(tokens: &Tokens<'_>, select: usize) -> Result<(usize, Range<usize
         return Err(tokens.fault(select..select + 1, "the SELECT selects nothing"));
     }
     let several = list.clone().any(|index| level(index) == Some(depth) && tokens.near(index, 0, ","));
-    let item = without_alias(tokens, list.clone());
+    let item = tokens.without_alias(list.clone());
     let selected = match aggregate(tokens, list.clone()) {
         Some(call) if several => {
             return Err(tokens
@@ -178,23 +198,8 @@ fn aggregate(tokens: &Tokens<'_>, list: Range<usize>) -> Option<Range<usize>> {
     None
 }
 
-fn without_alias(tokens: &Tokens<'_>, item: Range<usize>) -> Range<usize> {
-    let last_is_name = tokens.get(item.end, -1).is_some_and(Token::is_name) && !tokens.near(item.end, -1, "end");
-    let value = item.start..item.end - 1;
-    let follows_value = tokens.near(item.end, -2, ") end")
-        || tokens.column(item.start, 1) == Some(value.clone())
-        || (item.len() == 2 && tokens.get(item.start, 0).is_some_and(|first| matches!(first.kind, Kind::Number)));
-    match item.len() {
-        3.. if tokens.near(item.end, -2, "as") => item.start..item.end - 2,
-        2.. if last_is_name && follows_value => value,
-        _ => item,
-    }
-}
-
-fn sole_table(tokens: &Tokens<'_>, tail: Range<usize>) -> Option<Box<str>> {
-    let table = tokens.column(tail.start + 1, 1).filter(|_| tokens.near(tail.start, 0, "from"))?;
-    let filter = tail.clone().find(|index| tokens.outermost(*index, "where")).unwrap_or(tail.end);
-    let is_alone = !(table.end..filter).any(|index| tokens.near(index, 0, ", join straight_join"));
-    let only_and = !(filter..tail.end).any(|index| tokens.outermost(index, "or xor case"));
-    (is_alone && only_and).then_some(tokens.get(table.end, -1)?.bare().into())
+fn has_sole_table(tokens: &Tokens<'_>, from: Range<usize>, end: usize) -> bool {
+    let table = tokens.column(from.start + 1, 1).filter(|_| tokens.near(from.start, 0, "from"));
+    table.is_some_and(|table| !(table.end..from.end).any(|index| tokens.near(index, 0, ", join straight_join")))
+        && !(from.end..end).any(|index| tokens.outermost(index, "or xor case"))
 }

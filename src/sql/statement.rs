@@ -5,17 +5,20 @@ use super::{
     lex::{Kind, lex},
     query::sql,
     shape::{Shape, unnamed_items_with_slots},
+    tables::Mention,
+    usage::{Expression, Usage},
+    walk::usages,
 };
 use crate::condition::{Fault, Operand, Reference, Root};
-use std::ops::Range;
+use std::{cell::OnceCell, ops::Range, rc::Rc};
 
 pub struct Statement {
     /// The text that is sent, with one `?` for each slot.
     pub sql: Box<str>,
     pub slots: Box<[Slot]>,
     pub(super) shape: Shape,
-    /// The names, in lower case, under which its FROM clauses know their tables.
-    pub(super) tables: Box<[Box<str>]>,
+    pub(super) mentions: Box<[Mention]>,
+    questions: OnceCell<TypeQuestions>,
 }
 
 /// A reference in a statement.
@@ -24,20 +27,22 @@ pub struct Slot {
     pub flag: Option<Flag>,
     /// Whether it stands alone in `IN ( )`.
     pub takes_list: bool,
-    at: usize,
+    pub(super) at: usize,
     /// Whether a column of an outer query may stand in its place.
     pub(super) correlatable: bool,
-    /// The column that it is compared with.
-    pub(super) peer: Option<Peer>,
+    pub(super) usage: Usage,
 }
 
-pub(super) struct Peer {
-    pub text: Range<usize>,
-    /// Whether the column is in the main query, not a subquery.
-    pub is_outermost: bool,
-    /// Whether every row of the result has this column equal to the slot.
-    pub pins_rows: bool,
+/// What the server must be asked about a statement before its values can be bound.
+pub(super) struct TypeQuestions {
+    /// Expressions that have the types in question, and read no row.
+    pub subqueries: Rc<[String]>,
+    /// For each slot, the subquery with the type that it meets.
+    pub of_slot: Vec<Option<usize>>,
 }
+
+/// Text that takes the place of a range of a statement.
+pub(super) type Edit = (Range<usize>, Query);
 
 impl Slot {
     pub fn on_resource(&self) -> Option<&Reference> {
@@ -46,11 +51,35 @@ impl Slot {
             _ => None,
         }
     }
+
+    pub(super) fn place(&self) -> Range<usize> {
+        self.at..self.at + 1
+    }
+
+    /// The expression whose type decides how it is bound. A parameter takes the right collation by itself, but the
+    /// column that stands in for a field of the record has to be told it.
+    fn meets(&self) -> Option<&Rc<Expression>> {
+        match &self.usage {
+            Usage::Compared(peer) => Some(&peer.expression),
+            Usage::Text(expression) => self.on_resource().map(|_| expression),
+            _ => None,
+        }
+    }
+
+    /// A constant that leaves the type of what is around it alone.
+    fn blank(&self) -> &'static str {
+        match self.usage {
+            Usage::Number | Usage::Quotient | Usage::RowCount => "0",
+            Usage::Date => "NOW()",
+            Usage::Text(_) => "NULLIF('', '')",
+            Usage::Compared(_) | Usage::Bytes => "NULL",
+        }
+    }
 }
 
 impl Statement {
-    /// Parses the statement at `start` of a condition, and returns where it ends, and a warning if it has one.
-    pub fn parse(text: &str, start: usize, nesting: usize) -> Result<(Self, usize, Option<Fault>), Fault> {
+    /// Parses the statement at `start` of a condition, and returns where it ends, and its warnings.
+    pub fn parse(text: &str, start: usize, nesting: usize) -> Result<(Self, usize, Vec<Fault>), Fault> {
         let (tokens, end) = lex(text, start, nesting)?;
         // With emulated prepares such an item's name would hold its values, and PHP keeps every column name that it
         // sees until the request ends.
@@ -70,8 +99,9 @@ impl Statement {
         tokens.check_read_only()?;
         tokens.check_comparisons()?;
         let shape = Shape::of(&tokens)?;
-        let (correlatable, tables) = tokens.scopes(shape.tail.is_empty());
-        let doubt = tokens.forgotten_dollar(&tables);
+        let (correlatable, mentions) = tokens.tables(shape.tail.is_empty());
+        let doubts = tokens.forgotten_dollar(&mentions).into_iter().chain(tokens.backslash(text)).collect();
+        let mut usages = usages(&tokens);
         let slots = tokens.tokens.iter().zip(&places).enumerate().filter_map(|(index, (token, place))| {
             let Kind::Slot(operand, flag) = &token.kind else { return None };
             Some(Slot {
@@ -80,44 +110,79 @@ impl Statement {
                 takes_list: tokens.is_alone_in_list(index),
                 at: place.start,
                 correlatable: correlatable.contains(&index),
-                peer: tokens.peer(index),
+                usage: usages.remove(&index).unwrap_or_else(|| Usage::Text(Rc::default())),
             })
         });
-        Ok((Self { sql: sql.into(), slots: slots.collect(), shape, tables: tables.into() }, end, doubt))
+        let (slots, mentions) = (slots.collect(), mentions.into());
+        Ok((Self { sql: sql.into(), slots, shape, mentions, questions: OnceCell::new() }, end, doubts))
     }
 
     pub(super) fn text(&self, range: Range<usize>) -> &str {
         self.sql.get(range).unwrap_or_default()
     }
 
-    /// A range of the text, with what `fill` gives for each slot's index.
-    pub(super) fn part(&self, range: Range<usize>, fill: &dyn Fn(usize) -> Query) -> Query {
+    /// A range of the text with the edits that lie in it. They are in the order of `sort`, and one that lies inside
+    /// another is left out.
+    pub(super) fn edited(&self, range: &Range<usize>, edits: &[Edit]) -> Query {
         let (mut query, mut from) = (Query::default(), range.start);
-        query.sql.reserve(range.len());
-        for (index, slot) in self.slots.iter().enumerate().filter(|(_, slot)| range.contains(&slot.at)) {
-            query.sql.push_str(self.text(from..slot.at));
-            query.push(fill(index));
-            from = slot.at + 1;
+        query.sql.reserve(range.len() + 16 * edits.len().min(16));
+        let first = edits.partition_point(|(place, _)| place.start < range.start);
+        for (place, text) in edits.iter().skip(first).take_while(|(place, _)| place.start < range.end) {
+            if place.start >= from && place.end <= range.end {
+                query.sql.push_str(self.text(from..place.start));
+                query.append(text);
+                from = place.end;
+            }
         }
         query.sql.push_str(self.text(from..range.end));
         query
     }
 
-    /// A query for the type of the column that a slot is compared with, if the main query has one.
-    pub(super) fn peer_probe(&self, slot: &Slot) -> Option<Query> {
-        let peer = slot.peer.as_ref().filter(|peer| peer.is_outermost && self.shape.is_simple)?;
-        let [head, tail] = [&self.shape.head, &self.shape.tail].map(|part| self.without_values(part.clone()));
-        Some(sql!(head, "SELECT ", self.text(peer.text.clone()), " ", tail, " LIMIT 0"))
+    pub(super) fn whole(&self, edits: &[Edit]) -> Query {
+        self.edited(&(0..self.sql.len()), edits)
     }
 
     /// A query that fails if the statement would, has its columns, and reads no row.
     pub fn probe(&self) -> Query {
-        sql!(self.without_values(0..self.shape.before_limit), " LIMIT 0")
+        // An integer may stand after LIMIT, where NULL may not.
+        let blank = |slot: &Slot| Query::plain(if matches!(slot.usage, Usage::RowCount) { "0" } else { "NULL" });
+        let blanks: Vec<Edit> = self.slots.iter().map(|slot| (slot.place(), blank(slot))).collect();
+        sql!(self.edited(&(0..self.shape.before_limit), &blanks), " LIMIT 0")
     }
 
-    fn without_values(&self, range: Range<usize>) -> Query {
-        // An integer may stand after LIMIT, where NULL may not.
-        let is_integer = |slot: usize| self.slots.get(slot).is_some_and(|slot| slot.flag == Some(Flag::Integer));
-        self.part(range, &|slot| Query::plain(if is_integer(slot) { "0" } else { "NULL" }))
+    pub(super) fn type_questions(&self) -> &TypeQuestions {
+        self.questions.get_or_init(|| {
+            let blanks: Vec<Edit> = self.slots.iter().map(|slot| (slot.place(), Query::plain(slot.blank()))).collect();
+            let mut subqueries = Vec::new();
+            let mut number = |expression: &Rc<Expression>| {
+                let subquery = self.rowless(expression, &blanks);
+                subqueries.iter().position(|known| *known == subquery).unwrap_or_else(|| {
+                    subqueries.push(subquery);
+                    subqueries.len() - 1
+                })
+            };
+            let of_slot = self.slots.iter().map(|slot| slot.meets().map(&mut number)).collect();
+            TypeQuestions { subqueries: subqueries.into(), of_slot }
+        })
     }
+
+    /// The expression inside one empty SELECT for each that surrounds it, so that its names mean what they do there.
+    fn rowless(&self, expression: &Expression, blanks: &[Edit]) -> String {
+        let text = |range: &Range<usize>| self.edited(range, blanks).sql;
+        let mut sql = match expression.parts.as_slice() {
+            [] => return "''".into(),
+            [only] => text(only),
+            parts => format!("{}({})", expression.function, parts.iter().map(text).collect::<Vec<_>>().join(", ")),
+        };
+        for scope in std::iter::successors(expression.scope.as_deref(), |scope| scope.outer.as_deref()) {
+            let from = if scope.from.is_empty() { "FROM DUAL".into() } else { text(&scope.from) };
+            sql = format!("({} SELECT {sql} {from} WHERE 0)", text(&scope.with));
+        }
+        sql
+    }
+}
+
+/// Puts edits in the order of the text, each before those that lie inside it.
+pub(super) fn sort(edits: &mut [Edit]) {
+    edits.sort_by_key(|(place, _)| (place.start, std::cmp::Reverse(place.end)));
 }

@@ -1,14 +1,14 @@
 //! UUIDs and ULIDs: one number, which a table holds as text or as 16 bytes.
 
 /// The identifier inside a UUID or ULID object.
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Uid {
     /// In the order in which the text spells it.
     number: [u8; 16],
     form: Form,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 enum Form {
     Uuid,
     /// A UUID whose bytes start with the slowest part of its time, as `UUID_TO_BIN(id, 1)` gives them.

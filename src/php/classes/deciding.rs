@@ -16,7 +16,7 @@ use crate::{
         zend::{Call, Val},
     },
     schema::{Schema, Source},
-    sql::filter::{Catalog, Target},
+    sql::filter::Target,
     value::{Kind, Value},
 };
 use std::{borrow::Cow, cell::Cell, rc::Rc, time::Duration};
@@ -188,9 +188,8 @@ pub fn where_clause(call: &Call<'_>) -> Result<Val> {
     };
     let columns = call.has(4).then(|| call.array(4)?.entries().map(mapping).collect::<Result<_>>()).transpose()?;
     let target = Target { table, alias, columns: columns.unwrap_or_default() };
-    let (connection, unconnected) = (Connection::for_call(&this.link, call, 5)?, Catalog::default());
-    let catalog = connection.link().map_or(&unconnected, |link| &link.catalog);
-    where_object(this.session(user, &connection).where_clause(permission, &target, catalog)?)
+    let connection = Connection::for_call(&this.link, call, 5)?;
+    where_object(this.session(user, &connection).where_clause(permission, &target)?)
 }
 
 pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {

@@ -8,8 +8,7 @@ use super::zend::{Call, Val};
 use crate::{
     Result,
     sql::{
-        Database, Dialect, EachRow, NoDatabase, Query, ResultColumn,
-        filter::Catalog,
+        Catalog, Database, Description, Dialect, EachRow, NoDatabase, Query,
         lock::is_one,
         own::{Config, Own},
     },
@@ -18,6 +17,7 @@ use crate::{
 use std::{
     cell::{OnceCell, RefCell},
     rc::Rc,
+    time::Duration,
 };
 
 enum Driver {
@@ -29,7 +29,7 @@ enum Driver {
 /// A connection, with what one Grant instance has prepared on it.
 pub struct Link {
     driver: Driver,
-    pub catalog: Catalog,
+    catalog: Catalog,
 }
 
 impl Link {
@@ -175,7 +175,15 @@ impl Database for Connection<'_> {
         self.link()?.database().rows(query, each)
     }
 
-    fn columns(&self, query: &Query) -> Result<Vec<ResultColumn>> {
-        self.link()?.database().columns(query)
+    fn describe(&self, query: &Query) -> Result<Description> {
+        self.link()?.database().describe(query)
+    }
+
+    fn catalog(&self) -> Option<&Catalog> {
+        self.link().ok().map(|link| &link.catalog)
+    }
+
+    fn patience(&self) -> Option<Duration> {
+        self.link().ok()?.database().patience()
     }
 }

@@ -1,10 +1,10 @@
 //! The application's mysqli, left as it was found.
 
-use super::statements::{Statements, are_all_text, call, column_name, member, read_rows, succeeded, value};
+use super::statements::{Statements, are_all_text, call, column, member, read_rows, succeeded, value};
 use crate::{
     Failure, Result,
     php::zend::{Class, Val, with_exception_aside},
-    sql::{Database, Dialect, EachRow, Param, Query, ResultColumn, ResultType},
+    sql::{Database, Description, Dialect, EachRow, Param, Query, ResultType},
     value::Value,
 };
 
@@ -49,9 +49,9 @@ impl Mysqli {
         })
     }
 
-    fn run<T>(&self, query: &Query, mut read: impl FnMut(&Val) -> Result<T>) -> Result<T> {
+    fn run<T>(&self, query: &Query, keeps: bool, mut read: impl FnMut(&Val) -> Result<T>) -> Result<T> {
         with_exceptions(|| {
-            self.statements.with(&query.sql, |statement| {
+            self.statements.with(&query.sql, keeps, |statement| {
                 execute(statement, &query.params)?;
                 read(&succeeded(call(statement, "get_result", &[])?, "get_result")?)
             })
@@ -77,14 +77,17 @@ impl Database for Mysqli {
     }
 
     fn rows(&self, query: &Query, each: EachRow<'_>) -> Result<()> {
-        self.run(query, |result| read_rows(|| call(result, "fetch_row", &[]), each))
+        self.run(query, true, |result| read_rows(|| call(result, "fetch_row", &[]), each))
     }
 
-    fn columns(&self, query: &Query) -> Result<Vec<ResultColumn>> {
-        let describe = |(_, field): (Val, Val)| ResultColumn {
-            name: column_name(&field),
-            kind: ResultType::of_code(member(&field, "type").integer().unwrap_or(-1)),
+    fn describe(&self, query: &Query) -> Result<Description> {
+        let describe = |(_, field): (Val, Val)| {
+            column(&field, ResultType::of_code(member(&field, "type").integer().unwrap_or(-1)), ["length", "decimals"])
         };
-        self.run(query, |result| Ok(call(result, "fetch_fields", &[])?.entries().map(describe).collect()))
+        self.run(query, false, |result| {
+            let columns = call(result, "fetch_fields", &[])?.entries().map(describe).collect();
+            let mut description = Description { columns, texts: Vec::new() };
+            read_rows(|| call(result, "fetch_row", &[]), &mut |row| description.take_row(row)).map(|()| description)
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! The application's PDO, left as it was found.
 
-use super::statements::{Statements, are_all_text, call, column_name, member, read_rows, succeeded, value};
+use super::statements::{Statements, are_all_text, call, column, member, read_rows, succeeded, value};
 use crate::{
     Failure, Result,
     php::zend::{Val, with_exception_aside},
-    sql::{Database, Dialect, EachRow, Param, Query, ResultColumn, ResultType},
+    sql::{Database, Description, Dialect, EachRow, Param, Query, ResultType},
     value::Value,
 };
 use smallvec::SmallVec;
@@ -67,9 +67,9 @@ impl Pdo {
         result.and_then(|result| restored.map(|()| result))
     }
 
-    fn run<T>(&self, query: &Query, mut read: impl FnMut(&Val) -> Result<T>) -> Result<T> {
+    fn run<T>(&self, query: &Query, keeps: bool, mut read: impl FnMut(&Val) -> Result<T>) -> Result<T> {
         self.with_plain_settings(|| {
-            self.statements.with(&query.sql, |statement| {
+            self.statements.with(&query.sql, keeps, |statement| {
                 let result = execute(statement, &query.params).and_then(|()| read(statement));
                 // An unread result would break the application's next query.
                 let closed = with_exception_aside(|| call(statement, "closecursor", &[]));
@@ -109,23 +109,41 @@ impl Database for Pdo {
     }
 
     fn rows(&self, query: &Query, each: EachRow<'_>) -> Result<()> {
-        self.run(query, |statement| read_rows(|| call(statement, "fetch", &[FETCH_NUM.into()]), each))
+        self.run(query, true, |statement| read_rows(|| call(statement, "fetch", &[FETCH_NUM.into()]), each))
     }
 
-    fn columns(&self, query: &Query) -> Result<Vec<ResultColumn>> {
-        self.run(query, |statement| {
+    fn describe(&self, query: &Query) -> Result<Description> {
+        self.run(query, false, |statement| {
             let describe = |index: i64| {
                 let description = succeeded(call(statement, "getcolumnmeta", &[index.into()])?, "getColumnMeta")?;
-                let kind = match member(&description, "native_type").as_bytes().unwrap_or_default() {
-                    b"TINY" | b"SHORT" | b"INT24" | b"LONG" | b"LONGLONG" | b"FLOAT" | b"DOUBLE" | b"DECIMAL"
-                    | b"NEWDECIMAL" => ResultType::Number,
-                    b"DATE" | b"NEWDATE" | b"DATETIME" | b"TIMESTAMP" | b"TIME" | b"YEAR" => ResultType::Temporal,
-                    b"BIT" => ResultType::Bit,
-                    _ => ResultType::Other,
-                };
-                Ok(ResultColumn { name: column_name(&description), kind })
+                Ok(column(
+                    &description,
+                    result_type(member(&description, "native_type").as_bytes()),
+                    ["len", "precision"],
+                ))
             };
-            (0..call(statement, "columncount", &[])?.integer().unwrap_or(0)).map(describe).collect()
+            let count = call(statement, "columncount", &[])?.integer().unwrap_or(0);
+            let mut description =
+                Description { columns: (0..count).map(describe).collect::<Result<_>>()?, texts: vec![] };
+            let fetch = || call(statement, "fetch", &[FETCH_NUM.into()]);
+            read_rows(fetch, &mut |row| description.take_row(row)).map(|()| description)
         })
+    }
+}
+
+fn result_type(native: Option<&[u8]>) -> ResultType {
+    match native {
+        Some(b"TINY" | b"SHORT" | b"INT24" | b"LONG" | b"LONGLONG") => ResultType::Integer,
+        Some(b"DECIMAL" | b"NEWDECIMAL") => ResultType::Decimal,
+        Some(b"FLOAT" | b"DOUBLE") => ResultType::Float,
+        Some(b"DATE" | b"NEWDATE" | b"DATETIME" | b"TIMESTAMP") => ResultType::Date,
+        Some(b"TIME") => ResultType::Time,
+        Some(b"YEAR") => ResultType::Year,
+        Some(b"BIT") => ResultType::Bit,
+        Some(b"STRING") => ResultType::FixedString,
+        Some(b"NULL") => ResultType::Null,
+        // Older PHPs have no name for it.
+        Some(b"JSON") | None => ResultType::Json,
+        Some(_) => ResultType::Other,
     }
 }

@@ -4,20 +4,20 @@ use crate::{
     Failure, Result,
     name::Hashed,
     php::zend::{Val, catch},
-    sql::{EachRow, Param},
+    sql::{EachRow, MAX_KEPT, Param, ResultColumn, ResultType},
     value::{Kind, Value},
 };
-use foldhash::HashMap;
 use smallvec::SmallVec;
 use std::cell::RefCell;
 
-/// The server limits prepared statements across all its connections, so few are kept.
-const MAX_KEPT: usize = 64;
+/// How often a statement is prepared before the server's wish to have it prepared again counts as a failure.
+const MAX_TRIES: usize = 3;
+const TOO_MANY_PREPARED: i64 = 1461;
 
 pub struct Statements {
     pub connection: Val,
-    /// A statement in use is taken out, so that a Fiber or a nested call prepares its own.
-    kept: RefCell<HashMap<String, Option<Val>>>,
+    /// The most recently used is last. One in use is taken out, so that a Fiber or a nested call prepares its own.
+    kept: RefCell<Vec<(String, Val)>>,
 }
 
 impl Statements {
@@ -28,38 +28,42 @@ impl Statements {
     pub fn held(&self, each: &mut dyn FnMut(&Val)) {
         each(&self.connection);
         if let Ok(kept) = self.kept.try_borrow() {
-            kept.values().flatten().for_each(each);
+            kept.iter().for_each(|(_, statement)| each(statement));
         }
     }
 
-    /// Runs `work` on the prepared statement. One that failed is not kept.
-    pub fn with<T>(&self, sql: &str, mut work: impl FnMut(&Val) -> Result<T>) -> Result<T> {
-        let kept = self.kept.borrow_mut().get_mut(sql).and_then(Option::take);
-        if let Some(statement) = kept {
-            match work(&statement) {
-                Ok(result) => return Ok(self.keep(sql, statement, result)),
+    /// Runs `work` on the prepared statement. With `keeps`, one that did not fail is used again.
+    pub fn with<T>(&self, sql: &str, keeps: bool, mut work: impl FnMut(&Val) -> Result<T>) -> Result<T> {
+        let place = self.kept.borrow().iter().rposition(|(known, _)| keeps && known == sql);
+        let (mut kept, mut tries) = (place.map(|place| self.kept.borrow_mut().remove(place)), 0);
+        loop {
+            let prepare =
+                || Ok((sql.into(), succeeded(call(&self.connection, "prepare", &[Val::text(sql)])?, "prepare")?));
+            let entry = kept.take().map_or_else(prepare, Ok);
+            let failure: Box<Failure> = match entry.and_then(|entry| Ok((work(&entry.1)?, entry))) {
+                Ok((result, entry)) => {
+                    keeps.then(|| self.keep(entry));
+                    return Ok(result);
+                }
+                Err(failure) => failure,
+            };
+            tries += 1;
+            match *failure {
                 // The session was reset or the table changed, and the server wants the statement prepared again.
-                Err(failure) if matches!(*failure, Failure::Database { code: 1243 | 1615 | 2056, .. }) => {}
-                Err(failure) => return Err(failure),
+                Failure::Database { code: 1243 | 1615 | 2056, .. } if tries < MAX_TRIES => {}
+                Failure::Database { code: TOO_MANY_PREPARED, .. } if tries < MAX_TRIES => drop(self.kept.take()),
+                _ => return Err(failure),
             }
         }
-        let statement = succeeded(call(&self.connection, "prepare", &[Val::text(sql)])?, "prepare")?;
-        work(&statement).map(|result| self.keep(sql, statement, result))
     }
 
-    fn keep<T>(&self, sql: &str, statement: Val, result: T) -> T {
+    fn keep(&self, entry: (String, Val)) {
         let mut kept = self.kept.borrow_mut();
-        let (replaced, evicted) = match kept.get_mut(sql) {
-            Some(slot) => (slot.replace(statement), None),
-            None => {
-                let evicted = (kept.len() >= MAX_KEPT).then(|| std::mem::take(&mut *kept));
-                (kept.insert(sql.into(), Some(statement)).flatten(), evicted)
-            }
-        };
+        kept.push(entry);
+        let oldest = (kept.len() > MAX_KEPT).then(|| kept.remove(0));
         // Dropping a statement can run the application's code.
         drop(kept);
-        drop((replaced, evicted));
-        result
+        drop(oldest);
     }
 }
 
@@ -133,6 +137,9 @@ pub fn member(description: &Val, name: &str) -> Val {
     description.as_array().and_then(|array| array.get(name)).or_else(of_object).unwrap_or_default()
 }
 
-pub fn column_name(description: &Val) -> String {
-    String::from_utf8_lossy(member(description, "name").as_bytes().unwrap_or_default()).into_owned()
+/// A column from its description, which has its length and its decimals under these names.
+pub fn column(description: &Val, kind: ResultType, [length, decimals]: [&str; 2]) -> ResultColumn {
+    let size = |name| member(description, name).integer().and_then(|size| size.try_into().ok()).unwrap_or(0);
+    let name = String::from_utf8_lossy(member(description, "name").as_bytes().unwrap_or_default()).into_owned();
+    ResultColumn { name, kind, length: size(length), decimals: size(decimals) }
 }

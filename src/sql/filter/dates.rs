@@ -1,12 +1,6 @@
 //! A column compared with an instant.
 
-use super::{
-    Clause,
-    catalog::ColumnType,
-    compare::test,
-    inexact,
-    side::{Part, ascii, matches},
-};
+use super::{Clause, Table, compare::test, inexact, side::Part, table::Column};
 use crate::{
     Result,
     condition::{
@@ -14,7 +8,7 @@ use crate::{
         date::{clock_text, shift_near},
         formula::Formula,
     },
-    sql::{Dialect, Query, query::sql},
+    sql::{Dialect, Query, columns::ColumnType, numeric_text::Characters, query::sql},
     value::Zone,
 };
 
@@ -24,7 +18,7 @@ const TIME: &str = "[ T]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.][0-9]+)?)?"
 const OFFSET: &str = "(Z|[+-]([01][0-9]|2[0-3])(:?[0-5][0-9])?)";
 
 pub fn compare(part: &Part<'_>, op: Op, instant: i64, zone: Zone) -> Result<Clause> {
-    if part.is_numeric() {
+    if part.is_numeric() || matches!(part.column.kind, ColumnType::Time | ColumnType::Address(_)) {
         return Ok(Formula::Fixed(false));
     }
     let column = part.plain();
@@ -33,7 +27,7 @@ pub fn compare(part: &Part<'_>, op: Op, instant: i64, zone: Zone) -> Result<Clau
     let (is_local, clock, is_zoned, utc_clock) = match part.column.kind {
         ColumnType::Date => return Ok(Formula::all([local(&column)?, Formula::Leaf(is_real_date(&column))])),
         ColumnType::Dynamic => sqlite_text(&column),
-        _ => mysql_text(&column),
+        _ => mysql_text(&part.characters()),
     };
     Ok(Formula::any([
         Formula::all([Formula::Leaf(is_local), local(&clock)?]),
@@ -43,7 +37,30 @@ pub fn compare(part: &Part<'_>, op: Op, instant: i64, zone: Zone) -> Result<Clau
 
 /// MySQL can store `0000-00-00`, a zero month or day, and the 31st of February.
 pub fn is_real_date(column: &Query) -> Query {
-    sql!("YEAR(", column, ") > 0 AND DAYOFMONTH(", column, ") BETWEEN 1 AND DAYOFMONTH(LAST_DAY(", column, "))")
+    let has_no_zero = sql!("YEAR(", column, ") * MONTH(", column, ") * DAY(", column, ") > 0");
+    sql!(has_no_zero, " AND DAY(", column, ") <= DAY(LAST_DAY(", column, "))")
+}
+
+impl Table<'_> {
+    /// The rows whose text is a date, and that date as the default zone's clocks read it.
+    pub(super) fn local_reading(&self, column: &Column) -> Result<(Query, Query)> {
+        const QUARTER_YEAR: i64 = 7_889_400;
+        let text = Characters { sql: Query::plain(&column.sql), is_bytes: column.kind == ColumnType::Binary };
+        let (is_local, clock, is_zoned, utc_clock) =
+            if self.dialect()? == Dialect::MySql { mysql_text(&text) } else { sqlite_text(&text.sql) };
+        let local = sql!("CASE WHEN ", is_local, " THEN ", clock);
+        if (-280..280).all(|quarter| (self.zone)(quarter * QUARTER_YEAR) == 0) {
+            let either = sql!("(", is_local, " OR ", is_zoned, ")");
+            return Ok((either, sql!(local, " WHEN ", is_zoned, " THEN ", utc_clock, " END")));
+        } else if self.has_row(column, Formula::Leaf(is_zoned))? {
+            return Err(inexact(format!(
+                "{} holds dates with a zone, which the server cannot move into PHP's; compare it outside the \
+                 statement, or use accessAll()",
+                column.sql
+            )));
+        }
+        Ok((sql!("(", is_local, ")"), sql!(local, " END")))
+    }
 }
 
 fn constant(clock: i64, dialect: Dialect) -> Result<Query> {
@@ -71,8 +88,8 @@ fn local_clock(clock: &Query, op: Op, instant: i64, zone: Zone, dialect: Dialect
 /// Whether the text is a date with no zone, and its reading; whether it has a zone, and its reading in UTC.
 type Readings = (Query, Query, Query, Query);
 
-fn mysql_text(column: &Query) -> Readings {
-    let text = ascii(column);
+fn mysql_text(column: &Characters) -> Readings {
+    let text = column.readable();
     let reading = |text: &Query| sql!("CAST(REPLACE(LEFT(", text, ", 26), 'T', ' ') AS DATETIME(6))");
     let offset = sql!("REGEXP_SUBSTR(SUBSTRING(", text, ", 12), '[Z+-].*')");
     let without_offset = sql!("LEFT(", text, ", CHAR_LENGTH(", text, ") - CHAR_LENGTH(", offset, "))");
@@ -80,9 +97,9 @@ fn mysql_text(column: &Query) -> Readings {
     let minutes =
         sql!("(LEFT(", digits, ", 2) * 60 + SUBSTRING(", digits, ", 3, 2)) * IF(", offset, " LIKE '-%', -1, 1)");
     (
-        matches(column, &format!("{DAY}({TIME})?")),
+        column.matches(&format!("{DAY}({TIME})?")),
         reading(&text),
-        matches(column, &format!("{DAY}{TIME}{OFFSET}")),
+        column.matches(&format!("{DAY}{TIME}{OFFSET}")),
         sql!("(", reading(&without_offset), " - INTERVAL ", minutes, " MINUTE)"),
     )
 }

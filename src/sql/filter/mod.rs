@@ -3,14 +3,15 @@
 //! A clause has no `NOT` (see [`Formula`]), so SQL's NULL is a plain no wherever it appears. Every parameter is text,
 //! cast by the clause where it must be a number.
 
-mod catalog;
 mod compare;
 mod dates;
+mod equality;
+mod outline;
 mod side;
+mod stand_in;
 mod subquery;
 mod table;
 
-pub use catalog::Catalog;
 pub use compare::Term;
 pub use table::{Table, Target};
 

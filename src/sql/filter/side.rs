@@ -1,10 +1,16 @@
 //! One side of a comparison, in each form that the comparison rules ask for.
 
-use super::{Clause, catalog::ColumnType, inexact, table::Column};
+use super::{Clause, inexact, table::Column};
 use crate::{
     Result,
     condition::{decimal::Decimal, formula::Formula},
-    sql::{Dialect, Param, Query, query::sql},
+    sql::{
+        Dialect, Param, Query,
+        columns::ColumnType,
+        fit::Fitted,
+        numeric_text::{ANY_NUMBER, Characters, as_bytes, is_decimal_in_sqlite, number_in_sqlite},
+        query::sql,
+    },
     value::Scalar,
 };
 
@@ -43,42 +49,25 @@ impl Column {
     }
 }
 
-/// MySQL: text of any character set, or bytes, in a form that REGEXP takes and that keeps ASCII as it is.
-pub fn ascii(value: &Query) -> Query {
-    sql!("CONVERT(", value, " USING latin1)")
-}
-
-/// MySQL: whether the whole value matches. The pattern is bound, so its backslashes hold in every `sql_mode`.
-pub fn matches(value: &Query, pattern: &str) -> Query {
-    sql!("(", ascii(value), " REGEXP ", Query::text(format!("(?-i)\\A({pattern})\\z")), ")")
-}
-
-/// Whether the value is decimal text.
-pub fn is_decimal(value: &Query, dialect: Dialect) -> Query {
-    if dialect == Dialect::MySql {
-        return matches(value, "-?[0-9]+([.][0-9]+)?");
-    }
-    let text = sql!("CAST(", value, " AS TEXT)");
-    let start = sql!("(", text, " GLOB '[0-9]*' OR ", text, " GLOB '-[0-9]*') AND ", text, " GLOB '*[0-9]'");
-    let inside = sql!("substr(", text, ", 2) NOT GLOB '*[^0-9.]*' AND ", text, " NOT GLOB '*.*.*'");
-    sql!("(", start, " AND ", inside, " AND length(", text, ") = length(CAST(", value, " AS BLOB)))")
-}
-
-/// Decimal text as a number.
-pub fn to_number(value: &Query, dialect: Dialect) -> Query {
-    match dialect {
-        Dialect::MySql => sql!("CAST(", ascii(value), " AS DECIMAL(65, 30))"),
-        _ => sql!("CAST(CAST(", value, " AS TEXT) AS NUMERIC)"),
-    }
-}
-
-pub fn bytes(value: &Query, dialect: Dialect) -> Query {
-    sql!("CAST(", value, if dialect == Dialect::MySql { " AS BINARY)" } else { " AS BLOB)" })
-}
-
 impl Part<'_> {
     pub fn plain(&self) -> Query {
         Query::plain(&self.column.sql)
+    }
+
+    pub fn characters(&self) -> Characters {
+        Characters { sql: self.plain(), is_bytes: self.column.kind == ColumnType::Binary }
+    }
+
+    /// A value to compare with `bytes`. One that is not plain text travels as hexadecimal digits, which suit any
+    /// connection and any log.
+    pub fn as_bytes(&self, text: &[u8]) -> Query {
+        match self.dialect {
+            Dialect::MySql if str::from_utf8(text).is_ok_and(|text| !text.contains(char::is_control)) => {
+                Query::text(text)
+            }
+            Dialect::MySql => Fitted::bytes(text).query(),
+            _ => as_bytes(&Query::text(text), self.dialect),
+        }
     }
 
     pub fn is_present(&self) -> Clause {
@@ -87,15 +76,15 @@ impl Part<'_> {
 
     /// Whether the server holds the rows as numbers, however they are fetched.
     pub fn is_numeric(&self) -> bool {
-        self.is_number || matches!(self.column.kind, ColumnType::Integer { .. } | ColumnType::Decimal)
+        self.is_number || matches!(self.column.kind, ColumnType::Integer { .. } | ColumnType::Decimal(_))
     }
 
     /// The rows as PHP fetches them, byte for byte.
     pub fn bytes(&self) -> Query {
         match self.column.kind {
             ColumnType::Binary => self.plain(),
-            ColumnType::Dynamic => bytes(&self.plain(), self.dialect),
-            _ => bytes(&sql!("CAST(", self.column.sql, " AS CHAR)"), self.dialect),
+            ColumnType::Dynamic => as_bytes(&self.plain(), self.dialect),
+            _ => as_bytes(&sql!("CAST(", self.column.sql, " AS CHAR)"), self.dialect),
         }
     }
 
@@ -104,18 +93,17 @@ impl Part<'_> {
     pub fn number(&self, beside_constant: bool) -> (Clause, Query) {
         let column = self.plain();
         match self.column.kind {
-            ColumnType::Bit => (Formula::Fixed(true), sql!("(", column, " + 0)")),
             _ if self.is_numeric() => (Formula::Fixed(true), column),
-            ColumnType::Date => (Formula::Fixed(false), column),
+            ColumnType::Date | ColumnType::Time | ColumnType::Address(_) => (Formula::Fixed(false), column),
             ColumnType::Dynamic => {
                 let most = sql!("CASE WHEN instr(", column, ", '.') THEN 16 ELSE 18 END");
-                let fits = sql!(is_decimal(&column, self.dialect), " AND length(", column, ") <= ", most);
-                (Formula::Leaf(fits), to_number(&column, self.dialect))
+                let fits = sql!(is_decimal_in_sqlite(&column), " AND length(", column, ") <= ", most);
+                (Formula::Leaf(fits), number_in_sqlite(&column))
             }
             _ => {
                 let whole = if beside_constant { "+".into() } else { format!("{{1,{}}}", MYSQL_DIGITS.0 + 1) };
                 let pattern = format!("-?0*[0-9]{whole}([.][0-9]{{1,{}}}0*)?", MYSQL_DIGITS.1);
-                (Formula::Leaf(matches(&column, &pattern)), to_number(&column, self.dialect))
+                (Formula::Fixed(true), self.characters().number_or(&pattern, MYSQL_DIGITS.1, "NULL"))
             }
         }
     }
@@ -124,8 +112,9 @@ impl Part<'_> {
     pub fn is_words(&self) -> Clause {
         match self.column.kind {
             _ if self.is_numeric() => Formula::Fixed(false),
-            ColumnType::Date => Formula::Fixed(true),
-            _ => Formula::Leaf(sql!(is_decimal(&self.plain(), self.dialect), " = 0")),
+            ColumnType::Date | ColumnType::Time | ColumnType::Address(_) => Formula::Fixed(true),
+            ColumnType::Dynamic => Formula::Leaf(sql!(is_decimal_in_sqlite(&self.plain()), " = 0")),
+            _ => Formula::Leaf(sql!(self.characters().matches(ANY_NUMBER), " = 0")),
         }
     }
 

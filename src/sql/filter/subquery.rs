@@ -1,20 +1,20 @@
 //! A condition's statement as a subquery on the outer table's row.
 
-use super::{
-    Clause, Table,
-    catalog::ColumnType,
-    inexact,
-    side::{ascii, is_decimal, matches, to_number},
-    table::Column,
-};
+use super::{Clause, Table, inexact, outline::Outline, stand_in::StandIn, table::Column};
 use crate::{
     Result,
-    condition::formula::Formula,
+    condition::{formula::Formula, is_name_char},
     name::printable,
     sql::{
-        Bindings, Dialect, Flag, Param, Query, ResultColumn, ResultType, Slot, Statement,
+        Bindings, Dialect, Query, Slot, Statement,
+        columns::ColumnType,
+        expected::Expected,
+        numeric_text::Characters,
+        plan::{Plan, Runner},
         query::{quote, sql},
         shape::Selected,
+        statement::{Edit, sort},
+        tables::Role,
     },
 };
 
@@ -30,24 +30,45 @@ impl Table<'_> {
     ) -> Result<Clause> {
         let dialect = self.dialect()?;
         // Run alone, a statement with a column that only the outer table has fails; as a subquery it would not.
-        let result = self.catalog.result(self.database, statement.probe())?;
-        let (mut guards, mut fillings) = (Vec::new(), Vec::new());
-        for (slot, values) in statement.slots.iter().zip(bindings) {
-            fillings.push(match slot.on_resource() {
-                None => Query::join(values.iter().map(|param| param.portable(dialect)), ", "),
-                Some(reference) => {
-                    let column = self.column(reference)?;
-                    check_visible(statement, slot, &column)?;
-                    let (guard, value) = self.as_if_bound(statement, slot, &column, dialect)?;
-                    if !guards.contains(&guard) {
-                        guards.push(guard);
-                    }
-                    if matches!(column.kind, ColumnType::Text { .. }) { uncached(&column, &value) } else { value }
-                }
-            });
+        let result = self.result_of(&statement.probe())?;
+        let plan = match Plan::remembered(statement, self.database)? {
+            plan if dialect == Dialect::MySql && plan.types.is_none() => plan.with_types(self.database)?,
+            plan => plan,
+        };
+        let fields =
+            statement.slots.iter().enumerate().filter_map(|(index, slot)| Some((index, slot, slot.on_resource()?)));
+        let fields =
+            fields.map(|(index, slot, field)| Ok((index, slot, self.column(field)?))).collect::<Result<Vec<_>>>()?;
+        if fields.iter().any(|(_, slot, _)| !slot.correlatable) {
+            return Err(inexact(format!(
+                "`{}` uses `$resource` in a derived table, a WITH clause, the select list or after GROUP BY, which the \
+                 server cannot correlate; move it to the main WHERE clause, or use accessAll()",
+                printable(&*statement.sql)
+            )));
         }
-        let outline = Outline { statement, fillings, dialect };
-        let test = outline.test(&result, want, amount).ok_or_else(|| {
+        let renames = self.apart_from_outer_query(&plan, fields.iter().map(|(.., column)| column))?;
+        let Ok(mut edits) = plan.fill(bindings, Runner::Application, &renames) else {
+            return Ok(Formula::Fixed(false));
+        };
+        if let ([(index, slot, column)], true, None) = (fields.as_slice(), want, amount)
+            && let Some((place, digits)) = integer_in_text(&plan, *index, slot, column, &renames)
+        {
+            let mut edits = [edits.as_slice(), &[(place, Query::plain("TRUE"))]].concat();
+            sort(&mut edits);
+            if let Some(keys) = (Outline { statement, edits, dialect }).of_counted_rows(&result, &digits) {
+                return Ok(Formula::Leaf(sql!(column.sql, " IN ", keys)));
+            }
+        }
+        let mut guards = Vec::new();
+        for (index, slot, column) in &fields {
+            let Some(stand_in) = self.stand_in(&plan, *index, slot, column)? else { return Ok(Formula::Fixed(false)) };
+            for guard in stand_in.guards {
+                guards.extend((!guards.contains(&guard)).then_some(guard));
+            }
+            edits.push((slot.place(), stand_in.value));
+        }
+        sort(&mut edits);
+        let test = Outline { statement, edits, dialect }.test(&result, want, amount).ok_or_else(|| {
             inexact(format!(
                 "`{}` has a GROUP BY, HAVING, UNION, DISTINCT or LIMIT that changes what its rows count; \
                  rewrite it as a plain `SELECT 1` or `SELECT count(*)`, or use accessAll()",
@@ -57,69 +78,86 @@ impl Table<'_> {
         Ok(Formula::all(guards.into_iter().chain([test]).map(Formula::Leaf)))
     }
 
-    /// The rows whose column can be bound, and an expression that behaves as that parameter would.
-    fn as_if_bound(
-        &self,
-        statement: &Statement,
-        slot: &Slot,
-        column: &Column,
-        dialect: Dialect,
-    ) -> Result<(Query, Query)> {
-        let plain = Query::plain(&column.sql);
-        let present = sql!(plain, " IS NOT NULL");
-        let peer = self.peer_type(statement, slot, dialect)?;
-        // The server converts a parameter to these types by rules that it applies to no column.
-        if slot.flag.is_none()
-            && (peer == Some(ResultType::Bit)
-                || (peer == Some(ResultType::Temporal) && column.kind != ColumnType::Date))
-        {
-            let help =
-                "flag the reference `/i` beside a BIT or YEAR, compare a date with a date column, or use accessAll()";
-            return Err(inexact(format!("a statement compares {} with a column of another type; {help}", column.sql)));
-        }
-        Ok(match (slot.flag, &column.kind) {
-            // CASE sheds the column's affinity and collation.
-            (None, ColumnType::Dynamic) => (present, sql!("(CASE WHEN 1 THEN ", plain, " END)")),
-            (Some(Flag::Integer), ColumnType::Dynamic) => {
-                let integer = sql!("CAST(", plain, " AS INTEGER)");
-                let digits =
-                    sql!(is_decimal(&plain, dialect), " AND NOT instr(", plain, ", '.') AND length(", plain, ") < 19");
-                (sql!("(typeof(", plain, ") = 'integer' OR ", digits, ")"), sql!("(", integer, " + 0)"))
+    fn stand_in(&self, plan: &Plan<'_>, index: usize, slot: &Slot, column: &Column) -> Result<Option<StandIn>> {
+        let Some(types) = &plan.types else { return column.in_sqlite(self, slot.flag).map(Some) };
+        let is_compared = slot.usage.peer().is_some_and(|peer| !peer.is_chosen);
+        let found = column.in_mysql(self, slot.flag, &plan.expected(index).0, &types.connection, is_compared)?;
+        let is_confusable =
+            |found: &StandIn| matches!(column.kind, ColumnType::Text(_)) && found.value.sql != column.sql;
+        Ok(found.map(|mut found| {
+            if types.is_mariadb && is_confusable(&found) {
+                found.value = uncached(column, &found.value);
             }
-            (Some(Flag::Integer | Flag::Number), ColumnType::Integer { .. }) => (present, plain),
-            (
-                Some(Flag::Integer),
-                ColumnType::Text { .. } | ColumnType::Binary | ColumnType::Decimal | ColumnType::Date,
-            ) => (matches(&plain, "-?0*[0-9]{1,65}"), sql!("CAST(", ascii(&plain), " AS DECIMAL(65, 0))")),
-            (Some(Flag::Integer), ColumnType::Bit) => (present, sql!("(", plain, " + 0)")),
-            // Beside a column of its own kind it can stand as it is, which lets the server join in either direction.
-            (None, ColumnType::Date) if peer == Some(ResultType::Temporal) => (present, plain),
-            (None, ColumnType::Integer { .. } | ColumnType::Decimal) if peer == Some(ResultType::Number) => {
-                (present, plain)
-            }
-            // The text of a number or date takes its collation from the other side, as a parameter does.
-            (None, ColumnType::Integer { .. } | ColumnType::Decimal | ColumnType::Date) => {
-                (present, sql!("CONCAT(", plain, ")"))
-            }
-            (None, ColumnType::Bit) => (present, sql!("CONCAT(", plain, " + 0)")),
-            (None, ColumnType::Binary) => (present, sql!("UNHEX(HEX(", plain, "))")),
-            // So does the result of JSON_UNQUOTE, where a column would impose its own.
-            (None, ColumnType::Text { .. }) if slot.peer.is_some() => {
-                (present, sql!("JSON_UNQUOTE(JSON_QUOTE(CONVERT(", plain, " USING utf8mb4)))"))
-            }
-            (None, ColumnType::Text { .. }) => (present, sql!("CAST(", plain, " AS CHAR)")),
-            _ => {
-                let help = "drop the reference's flag, compare outside the statement, or use accessAll()";
-                return Err(inexact(format!("{} cannot stand in for this parameter; {help}", column.sql)));
-            }
-        })
+            found
+        }))
     }
 
-    /// The type of the column that a slot is compared with, where MySQL can tell.
-    fn peer_type(&self, statement: &Statement, slot: &Slot, dialect: Dialect) -> Result<Option<ResultType>> {
-        let Some(probe) = statement.peer_probe(slot).filter(|_| dialect == Dialect::MySql) else { return Ok(None) };
-        Ok(self.catalog.result(self.database, probe)?.first().map(|column| column.kind))
+    /// Edits that keep the statement's tables from being taken for the outer query's.
+    fn apart_from_outer_query<'c>(
+        &self,
+        plan: &Plan<'_>,
+        columns: impl Iterator<Item = &'c Column>,
+    ) -> Result<Vec<Edit>> {
+        let (statement, mut edits) = (plan.statement, Vec::new());
+        let declares = |name: &str| statement.mentions.iter().any(|mention| mention.declares(name));
+        let captured: Vec<&str> = columns.map(|column| &*column.qualifier).filter(|name| declares(name)).collect();
+        let is_mysql = plan.types.as_ref().is_some_and(|types| !types.is_mariadb);
+        for mention in &statement.mentions {
+            let written = statement.text(mention.place.clone());
+            let renamed = quote(&format!("inner_{}", mention.name)).filter(|_| captured.contains(&&*mention.name));
+            let is_target = is_mysql && self.is_called(&mention.name);
+            let last_name = written.rsplit('.').next().map(str::to_string);
+            let text = match &mention.role {
+                Role::Alias => renamed,
+                // A derived table belongs to no database.
+                Role::Qualifier => renamed.or(last_name.filter(|_| is_target)),
+                Role::Table { has_alias, is_plain, .. } => {
+                    let source =
+                        (is_target && *is_plain).then(|| self.as_derived_table(statement, written)).transpose()?;
+                    match renamed.or(last_name.filter(|_| source.is_some())).filter(|_| !has_alias) {
+                        Some(alias) => Some(format!("{} AS {alias}", source.as_deref().unwrap_or(written))),
+                        None => source,
+                    }
+                }
+            };
+            edits.extend(text.map(|text| (mention.place.clone(), Query::plain(&text))));
+        }
+        Ok(edits)
     }
+
+    /// MySQL lets no subquery read the table that an UPDATE or DELETE changes, except as a derived table. In a SELECT
+    /// it merges that back, at no cost; elsewhere it copies it, so only the columns that may be needed are selected.
+    fn as_derived_table(&self, statement: &Statement, written: &str) -> Result<String> {
+        let (columns, text) = (self.own_columns()?, statement.sql.to_lowercase());
+        let is_named = |name: &str| {
+            let name = name.to_lowercase().replace('`', "``");
+            let is_apart = |at: usize| {
+                let (before, after) =
+                    (text.get(..at).unwrap_or_default(), text.get(at + name.len()..).unwrap_or_default());
+                !before.ends_with(is_name_char) && !after.starts_with(is_name_char)
+            };
+            text.match_indices(&name).any(|(at, _)| is_apart(at))
+        };
+        let is_main_star = statement.shape.selected == Selected::Star && statement.shape.is_simple && columns.len() > 1;
+        let stars = text.replace("(*)", "").matches('*').count();
+        let needs_all = is_named("natural") || statement.shape.is_distinct || stars > usize::from(is_main_star);
+        let wanted = columns.iter().filter(|column| is_named(&column.name) && (column.is_invisible || !needs_all));
+        let mut list: Vec<String> = wanted.filter_map(|column| quote(&column.name)).collect();
+        list.extend((needs_all || list.is_empty()).then(|| format!("{written}.*")));
+        Ok(format!("(SELECT {} FROM {written})", list.join(", ")))
+    }
+}
+
+/// Where every row must have text that spells the outer table's integer: that comparison, and the integer that the
+/// text spells. Selecting those lets the server start from the statement's rows, and look each up by the outer index.
+fn integer_in_text(plan: &Plan<'_>, index: usize, slot: &Slot, column: &Column, renames: &[Edit]) -> Option<Edit> {
+    let peer = slot.usage.peer().filter(|peer| peer.pins_rows && peer.expression.is_column && slot.flag.is_none())?;
+    let is_case =
+        matches!((&column.kind, plan.expected(index)), (ColumnType::Integer { .. }, (Expected::Text(_), None)));
+    let text =
+        Characters { sql: plan.statement.edited(&peer.lone_place().filter(|_| is_case)?, renames), is_bytes: false };
+    let number = text.number_or("-?[0-9]{1,20} *", 0, "NULL");
+    Some((peer.pair.clone()?, sql!("IF(CONCAT(", number, ") = ", text.sql, ", ", number, ", NULL)")))
 }
 
 /// MariaDB remembers a subquery's answers by the outer columns that it reads, compared in their collation, so it
@@ -131,102 +169,4 @@ fn uncached(column: &Column, value: &Query) -> Query {
         format!("COALESCE({}) IS NULL", column.row_key.join(", "))
     };
     sql!("IF(", never, ", NULL, ", value, ")")
-}
-
-fn check_visible(statement: &Statement, slot: &Slot, column: &Column) -> Result<()> {
-    let shown = printable(&*statement.sql);
-    if !slot.correlatable {
-        return Err(inexact(format!(
-            "`{shown}` uses `$resource` in a derived table, a WITH clause, the select list or after GROUP BY, which the \
-             server cannot correlate; move it to the main WHERE clause, or use accessAll()"
-        )));
-    }
-    if statement.tables.iter().any(|table| **table == column.qualifier) {
-        return Err(inexact(format!(
-            "`{shown}` has a table called `{}` too, which would capture the outer table's name; \
-             give the outer table another alias, and pass it to where()",
-            column.qualifier
-        )));
-    }
-    Ok(())
-}
-
-struct Outline<'a> {
-    statement: &'a Statement,
-    fillings: Vec<Query>,
-    dialect: Dialect,
-}
-
-impl Outline<'_> {
-    fn part(&self, range: &std::ops::Range<usize>) -> Query {
-        self.statement.part(range.clone(), &|slot| self.fillings.get(slot).cloned().unwrap_or_default())
-    }
-
-    /// The statement with another select list.
-    fn selecting(&self, list: &Query) -> Query {
-        let shape = &self.statement.shape;
-        sql!("(", self.part(&shape.head), "SELECT ", list, " ", self.part(&shape.tail), ")")
-    }
-
-    /// `None` for a shape that cannot be rewritten.
-    fn test(&self, result: &[ResultColumn], want: bool, amount: Option<i64>) -> Option<Query> {
-        let shape = &self.statement.shape;
-        let only = if let ([only], false) = (result, shape.selected == Selected::Rows) { Some(only) } else { None };
-        if only.is_none() && amount.is_none() && !shape.may_skip_rows {
-            return Some(sql!(
-                if want { "EXISTS (" } else { "NOT EXISTS (" },
-                self.part(&(0..shape.before_limit)),
-                ")"
-            ));
-        }
-        let is_one_row = shape.is_aggregate() || shape.tail.is_empty();
-        let sums_distinct = shape.is_distinct && amount.is_some();
-        if !shape.is_simple || shape.may_skip_rows || (!is_one_row && (shape.has_limit || sums_distinct)) {
-            return None;
-        }
-        let count = match only {
-            None => self.selecting(&Query::plain("COUNT(*)")),
-            Some(_) if shape.selected == Selected::Count => self.selecting(&self.part(&shape.item)),
-            Some(column) => {
-                let item = if shape.selected == Selected::Star { self.star(column)? } else { self.part(&shape.item) };
-                let weight = self.weight(&sql!("(", item, ")"), column.kind);
-                self.selecting(&match amount {
-                    _ if shape.is_aggregate() => sql!("COALESCE(", weight, ", 0)"),
-                    _ if is_one_row => weight,
-                    Some(_) => sql!("CASE WHEN COUNT(*) = COUNT(", item, ") THEN COALESCE(SUM(", weight, "), 0) END"),
-                    None => {
-                        sql!("CASE WHEN MAX(", weight, " <> 0) = 1 THEN 1 WHEN COUNT(*) = COUNT(", item, ") THEN 0 END")
-                    }
-                })
-            }
-        };
-        Some(match amount {
-            Some(amount) => sql!(count, if want { " < " } else { " >= " }, Param::Int(amount).portable(self.dialect)),
-            None => sql!(count, if want { " <> 0" } else { " = 0" }),
-        })
-    }
-
-    /// The one column behind `*` or `table.*`.
-    fn star(&self, column: &ResultColumn) -> Option<Query> {
-        let written = self.statement.text(self.statement.shape.item.clone());
-        Some(sql!(written.trim_end_matches('*'), quote(&column.name)?))
-    }
-
-    /// What a row with this one value counts.
-    fn weight(&self, value: &Query, kind: ResultType) -> Query {
-        let as_text = sql!(
-            "WHEN ",
-            value,
-            " IS NULL THEN NULL WHEN ",
-            is_decimal(value, self.dialect),
-            " THEN ",
-            to_number(value, self.dialect),
-            " ELSE 1 END"
-        );
-        match (self.dialect, kind) {
-            (Dialect::MySql, ResultType::Number | ResultType::Bit) => sql!("(", value, " + 0)"),
-            (Dialect::MySql, _) => sql!("CASE ", as_text),
-            _ => sql!("CASE WHEN typeof(", value, ") IN ('integer', 'real') THEN ", value, " ", as_text),
-        }
-    }
 }

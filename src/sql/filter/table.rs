@@ -1,16 +1,18 @@
 //! The table that a clause is for, and the column behind each `$resource` path.
 
-use super::{Catalog, Clause, catalog::ColumnType, inexact};
+use super::{Clause, inexact, render};
 use crate::{
     Failure, Result,
     condition::{Reference, formula::Formula},
     name::{likely, printable},
     sql::{
-        Database, Dialect,
+        Database, Dialect, Query, ResultColumn,
+        columns::{self, ColumnType, read_columns},
         query::{quote, sql},
     },
     value::Zone,
 };
+use std::rc::Rc;
 
 /// The caller's names.
 pub struct Target {
@@ -23,7 +25,6 @@ pub struct Target {
 pub struct Table<'a> {
     target: &'a Target,
     pub(super) database: &'a dyn Database,
-    pub(super) catalog: &'a Catalog,
     pub(super) zone: Zone,
 }
 
@@ -36,6 +37,12 @@ pub struct Column {
     pub(super) qualifier: String,
     /// The columns of its table's primary key, qualified and quoted.
     pub(super) row_key: Vec<String>,
+    pub(super) may_be_null: bool,
+    pub(super) starts_an_index: bool,
+    /// The length of a BINARY or VARBINARY.
+    pub(super) most_bytes: Option<usize>,
+    /// Its table, as a FROM clause would have it.
+    source: String,
     is_joined: bool,
 }
 
@@ -56,11 +63,41 @@ fn last_part(name: &str) -> &str {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(target: &'a Target, database: &'a dyn Database, catalog: &'a Catalog, zone: Zone) -> Result<Self> {
+    pub fn new(target: &'a Target, database: &'a dyn Database, zone: Zone) -> Result<Self> {
         quoted_table(&target.table)?;
         target.alias.as_deref().map(quoted).transpose()?;
-        catalog.forget_if_old();
-        Ok(Self { target, database, catalog, zone })
+        database.catalog().inspect(|catalog| catalog.forget_if_old());
+        Ok(Self { target, database, zone })
+    }
+
+    fn columns_of(&self, table: &str) -> Result<Rc<[columns::Column]>> {
+        let (quoted, name) = (quoted_table(table)?, last_part(table));
+        match self.database.catalog() {
+            Some(catalog) => catalog.table(self.database, &quoted, name),
+            None => read_columns(self.database, &quoted, name).map(Into::into),
+        }
+    }
+
+    pub(super) fn own_columns(&self) -> Result<Rc<[columns::Column]>> {
+        self.columns_of(&self.target.table)
+    }
+
+    pub(super) fn is_called(&self, name: &str) -> bool {
+        last_part(&self.target.table).to_lowercase() == name
+    }
+
+    pub(super) fn result_of(&self, probe: &Query) -> Result<Rc<[ResultColumn]>> {
+        match self.database.catalog() {
+            Some(catalog) => catalog.result(self.database, probe),
+            None => self.database.columns(probe).map(Into::into),
+        }
+    }
+
+    /// Whether a row of the column's table passes the clause right now.
+    pub(super) fn has_row(&self, column: &Column, clause: Clause) -> Result<bool> {
+        let (query, mut found) = (sql!("SELECT 1 FROM ", column.source, " WHERE ", render(clause), " LIMIT 1"), false);
+        self.database.rows(&query, &mut |_| std::mem::replace(&mut found, true))?;
+        Ok(found)
     }
 
     pub(super) fn dialect(&self) -> Result<Dialect> {
@@ -85,14 +122,12 @@ impl<'a> Table<'a> {
             Some((other, name)) if other != own => (other, other, name),
             split => (table.as_str(), own.as_str(), split.map_or(name.as_str(), |(_, name)| name)),
         };
-        let known =
-            self.catalog.table(self.database, &quoted_table(table)?, last_part(table)).map_err(|mut failure| {
-                if let (Failure::Database { message, .. }, true) = (&mut *failure, qualifier != own) {
-                    message
-                        .push_str("; $columns must give a joined table's real name, and the query must not alias it");
-                }
-                failure
-            })?;
+        let known = self.columns_of(table).map_err(|mut failure| {
+            if let (Failure::Database { message, .. }, true) = (&mut *failure, qualifier != own) {
+                message.push_str("; $columns must give a joined table's real name, and the query must not alias it");
+            }
+            failure
+        })?;
         let Some(column) = known.iter().find(|column| column.name == name) else {
             let example = likely(name, known.iter().map(|column| column.name.as_str())).unwrap_or("its_column");
             let (table, name) = (printable(table), printable(name));
@@ -101,7 +136,8 @@ impl<'a> Table<'a> {
                 mend(example)
             )));
         };
-        if let ColumnType::Unsupported(declared) = &column.kind {
+        if column.kind == ColumnType::Unsupported {
+            let declared = &column.declared;
             let help = "map the field in $columns to a generated column of another type, or use accessAll()";
             return Err(inexact(format!("`{reference}` is a column of type {declared}; {help}")));
         }
@@ -116,6 +152,10 @@ impl<'a> Table<'a> {
                 .unwrap_or_default(),
             kind: column.kind.clone(),
             qualifier: if is_alias { qualifier } else { last_part(qualifier) }.to_lowercase(),
+            may_be_null: column.is_nullable || qualifier != own,
+            starts_an_index: column.starts_an_index,
+            most_bytes: column.size(0).filter(|_| column.kind == ColumnType::Binary),
+            source: if is_alias { format!("{} AS {prefix}", quoted_table(table)?) } else { prefix },
             is_joined: qualifier != own,
         })
     }
@@ -127,6 +167,12 @@ impl<'a> Table<'a> {
             let why = "a NULL column could also mean that the related record is missing; test it with a SELECT";
             return Err(inexact(format!("`{reference}` is compared with null, but {why}")));
         }
-        Ok(Formula::Leaf(sql!(column.sql, if is_null { " IS NULL" } else { " IS NOT NULL" })))
+        let test = match (is_null, &column.kind) {
+            (false, _) => " IS NOT NULL",
+            // IS NULL is true of a zero date in a NOT NULL column.
+            (true, ColumnType::Date) => " <=> NULL",
+            (true, _) => " IS NULL",
+        };
+        Ok(Formula::Leaf(sql!(column.sql, test)))
     }
 }

@@ -6,16 +6,18 @@ use crate::{
     name::{did_you_mean, printable},
     value::Scalar,
 };
-use mysql::{ClientIdentity, Opts, OptsBuilder, SslOpts};
+use mysql::{ClientIdentity, Conn, Error, Opts, OptsBuilder, SslOpts, prelude::Queryable};
 use std::{path::PathBuf, time::Duration};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 16] = [
     "host",
     "port",
     "socket",
     "user",
     "pass",
     "database",
+    "time_zone",
+    "sql_mode",
     "connect_timeout",
     "read_timeout",
     "write_timeout",
@@ -35,6 +37,8 @@ pub struct Config {
     user: Option<String>,
     pass: Option<String>,
     database: Option<String>,
+    time_zone: Option<String>,
+    sql_mode: Option<String>,
     connect_timeout: Option<Duration>,
     read_timeout: Option<Duration>,
     write_timeout: Option<Duration>,
@@ -42,7 +46,16 @@ pub struct Config {
     tls_ca: Option<String>,
     tls_cert: Option<String>,
     tls_key: Option<String>,
-    tls_verify: Option<bool>,
+    tls_verify: Option<Verify>,
+}
+
+/// What the server's certificate is checked for.
+#[derive(Clone, Copy, PartialEq)]
+enum Verify {
+    Nothing,
+    /// That `tls_ca` signed it. MySQL's own certificate names no host.
+    Signer,
+    SignerAndHost,
 }
 
 fn number(value: Scalar<'_>) -> Option<f64> {
@@ -55,7 +68,8 @@ fn number(value: Scalar<'_>) -> Option<f64> {
 }
 
 impl Config {
-    /// Takes one setting. Null, and empty text, leave the default. No message repeats a value.
+    /// Takes one setting. Null leaves the default, and so does empty text, except as the `sql_mode`.
+    /// No message repeats a value.
     pub fn set(&mut self, key: &[u8], value: Scalar<'_>) -> Result<()> {
         let key = printable(key);
         if !KEYS.contains(&key.as_str()) {
@@ -66,7 +80,7 @@ impl Config {
                     .unwrap_or_else(|| format!("the keys are {}", KEYS.join(", ")));
             return Err(Failure::input(format!("unknown connection key `{key}`; {help}")));
         }
-        if matches!(value, Scalar::Null | Scalar::Text(b"")) {
+        if value == Scalar::Null || (value == Scalar::Text(b"") && key != "sql_mode") {
             return Ok(());
         }
         let wrong = |wanted: &str| Failure::input(format!("the connection's `{key}` must be {wanted}"));
@@ -93,6 +107,8 @@ impl Config {
             "user" => self.user = text()?,
             "pass" => self.pass = text()?,
             "database" => self.database = text()?,
+            "time_zone" => self.time_zone = text()?,
+            "sql_mode" => self.sql_mode = text()?,
             "connect_timeout" => self.connect_timeout = seconds()?,
             "read_timeout" => self.read_timeout = seconds()?,
             "write_timeout" => self.write_timeout = seconds()?,
@@ -100,7 +116,14 @@ impl Config {
             "tls_ca" => self.tls_ca = text()?,
             "tls_cert" => self.tls_cert = text()?,
             "tls_key" => self.tls_key = text()?,
-            _ => self.tls_verify = switch()?,
+            _ => {
+                self.tls_verify = Some(match boolean(value) {
+                    Some(true) => Verify::SignerAndHost,
+                    Some(false) => Verify::Nothing,
+                    None if value == Scalar::Text(b"ca") => Verify::Signer,
+                    None => return Err(wrong("true or false, or 'ca'")),
+                });
+            }
         }
         Ok(())
     }
@@ -119,6 +142,8 @@ impl Config {
             "needs a `host` or a `socket`"
         } else if self.tls_cert.is_some() != self.tls_key.is_some() {
             "needs `tls_cert` and `tls_key` together"
+        } else if self.tls_verify == Some(Verify::Signer) && self.tls_ca.is_none() {
+            "needs a `tls_ca` to check the certificate by"
         } else if self.uses_tls() && self.socket.is_some() {
             "cannot use TLS over a `socket`; give a `host`"
         } else {
@@ -128,13 +153,13 @@ impl Config {
     }
 
     /// The server, for messages.
-    pub(super) fn address(&self) -> String {
+    fn address(&self) -> String {
         let tcp = || format!("{}:{}", self.host.as_deref().unwrap_or_default(), self.port.unwrap_or(3306));
         printable(self.socket.clone().unwrap_or_else(tcp))
     }
 
     /// The mysql crate would not say which file it could not read.
-    pub(super) fn check_files(&self) -> Result<()> {
+    fn check_files(&self) -> Result<()> {
         let files = [("tls_ca", &self.tls_ca), ("tls_cert", &self.tls_cert), ("tls_key", &self.tls_key)];
         for (key, path) in
             files.into_iter().filter(|_| self.uses_tls()).filter_map(|(key, path)| Some((key, path.as_ref()?)))
@@ -147,14 +172,37 @@ impl Config {
         Ok(())
     }
 
-    pub(super) fn options(&self) -> Opts {
+    pub(super) fn read_timeout(&self) -> Duration {
+        self.read_timeout.unwrap_or(Duration::from_secs(30))
+    }
+
+    /// Opens a session with these settings; `failure` words what the driver reports.
+    pub(super) fn connect(&self, failure: impl Fn(&str, &Error) -> Box<Failure>) -> Result<Conn> {
+        self.check_files()?;
+        // With the host unchecked, anyone's certificate from a public authority would pass.
+        let trusts_public = self.tls_verify != Some(Verify::Signer);
+        let connected = webpki_roots::offering(trusts_public, || Conn::new(self.options()));
+        let mut conn = connected.map_err(|error| failure(&format!("cannot connect to {}", self.address()), &error))?;
+        for (key, value) in [("time_zone", &self.time_zone), ("sql_mode", &self.sql_mode)] {
+            let Some(value) = value else { continue };
+            let set = conn.prep(format!("SET {key} = ?")).and_then(|statement| {
+                conn.exec_drop(&statement, (value,))?;
+                conn.close(statement)
+            });
+            set.map_err(|error| failure(&format!("cannot set the connection's `{key}`"), &error))?;
+        }
+        Ok(conn)
+    }
+
+    fn options(&self) -> Opts {
         let identity = self.tls_cert.clone().zip(self.tls_key.clone());
         let tls = SslOpts::default()
             .with_root_cert_path(self.tls_ca.clone().map(PathBuf::from))
             .with_client_identity(
                 identity.map(|(cert, key)| ClientIdentity::new(PathBuf::from(cert), PathBuf::from(key))),
             )
-            .with_danger_accept_invalid_certs(self.tls_verify == Some(false));
+            .with_danger_skip_domain_validation(self.tls_verify == Some(Verify::Signer))
+            .with_danger_accept_invalid_certs(self.tls_verify == Some(Verify::Nothing));
         let or_seconds = |given: Option<Duration>, seconds| given.or(Some(Duration::from_secs(seconds)));
         OptsBuilder::new()
             .ip_or_hostname(self.host.clone())
@@ -165,12 +213,24 @@ impl Config {
             .pass(self.pass.clone())
             .db_name(self.database.clone())
             .tcp_connect_timeout(or_seconds(self.connect_timeout, 5))
-            .read_timeout(or_seconds(self.read_timeout, 30))
+            .read_timeout(Some(self.read_timeout()))
             .write_timeout(or_seconds(self.write_timeout, 30))
-            .stmt_cache_size(64)
+            // The session keeps its own, which it can also close.
+            .stmt_cache_size(0)
             .ssl_opts(self.uses_tls().then_some(tls))
             // Without autocommit, a kept connection would answer from its first snapshot for ever.
             .init(vec!["SET autocommit = 1"])
             .into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use webpki_roots::{TLS_SERVER_ROOTS, offering};
+
+    #[test]
+    fn the_public_roots_are_there_only_when_offered() {
+        assert!(offering(true, || TLS_SERVER_ROOTS.iter().count()) > 100);
+        assert_eq!(offering(false, || TLS_SERVER_ROOTS.iter().count()), 0);
     }
 }

@@ -1,40 +1,16 @@
 //! Grant's own connection, opened at the first query and kept between requests.
 
 mod config;
+mod session;
 
 pub use config::Config;
+pub use session::close_idle;
 
-use super::{Database, Dialect, EachRow, Param, Query, ResultColumn, ResultType};
+use super::{Database, Description, Dialect, EachRow, Param, Query, ResultColumn, ResultType};
 use crate::{Failure, Result, value::Scalar};
-use mysql::{Conn, Error, Value, consts::ColumnType, prelude::Queryable};
-use parking_lot::Mutex;
-use std::{cell::Cell, io::ErrorKind};
-
-const MAX_IDLE: usize = 16;
-
-/// The most recently used is last. No host code runs while it is locked.
-static IDLE: Mutex<Vec<Open>> = Mutex::new(Vec::new());
-
-struct Open {
-    config: Config,
-    /// `None` only while it is dropped.
-    conn: Option<Conn>,
-    process: u32,
-}
-
-impl Drop for Open {
-    fn drop(&mut self) {
-        // After a fork the socket is the parent's too: closing it politely would end the parent's session.
-        if self.process != std::process::id() {
-            std::mem::forget(self.conn.take());
-        }
-    }
-}
-
-/// Closes the idle connections, at the end of the process.
-pub fn close_idle() {
-    drop(std::mem::take(&mut *IDLE.lock()));
-}
+use mysql::{Error, Value, consts::ColumnType};
+use session::Open;
+use std::{cell::Cell, io::ErrorKind, time::Duration};
 
 pub struct Own {
     config: Config,
@@ -98,36 +74,27 @@ impl Own {
 
     pub fn unpin(&self) {
         self.is_pinned.set(false);
-        self.kept.take().into_iter().for_each(park);
+        self.kept.take().into_iter().for_each(Open::park);
     }
 
     /// A session, and whether it was open already.
     fn take(&self, may_reuse: bool) -> Result<(Open, bool)> {
-        let process = std::process::id();
         if self.is_pinned.get() {
-            let kept = self.kept.take().filter(|open| open.process == process);
+            let kept = self.kept.take().filter(Open::is_of_this_process);
             return Ok((kept.ok_or_else(|| Failure::database("the connection that held the lock is lost"))?, false));
         }
-        if may_reuse {
-            let mut idle = IDLE.lock();
-            idle.retain(|open| open.process == process);
-            if let Some(index) = idle.iter().rposition(|open| open.config == self.config) {
-                return Ok((idle.remove(index), true));
-            }
+        match may_reuse.then(|| Open::idle(&self.config)).flatten() {
+            Some(open) => Ok((open, true)),
+            None => Ok((Open::new(&self.config, self.config.connect(failure)?), false)),
         }
-        self.config.check_files()?;
-        let connecting = |error| failure(&format!("cannot connect to {}", self.config.address()), &error);
-        let conn = Conn::new(self.config.options()).map_err(connecting)?;
-        Ok((Open { config: self.config.clone(), conn: Some(conn), process }, false))
     }
 
     /// `work` sets its flag once it has passed on part of an answer, after which there is no second try.
-    fn with_session<T>(&self, mut work: impl FnMut(&mut Conn, &mut bool) -> mysql::Result<T>) -> Result<T> {
+    fn with_session<T>(&self, mut work: impl FnMut(&mut Open, &mut bool) -> mysql::Result<T>) -> Result<T> {
         let (mut may_reuse, mut answered) = (true, false);
         loop {
             let (mut open, was_open) = self.take(may_reuse)?;
-            let result =
-                open.conn.as_mut().map_or_else(|| Err(Error::server_disconnected()), |conn| work(conn, &mut answered));
+            let result = work(&mut open, &mut answered);
             match &result {
                 Err(error) if is_fatal(error) && was_open && !answered && !is_timeout(error) => {
                     may_reuse = false;
@@ -138,19 +105,11 @@ impl Own {
                     self.is_pinned.set(true);
                     self.kept.set(Some(open));
                 }
-                _ => park(open),
+                _ => open.park(),
             }
             return result.map_err(|error| failure("a statement failed", &error));
         }
     }
-}
-
-fn park(open: Open) {
-    let mut idle = IDLE.lock();
-    idle.push(open);
-    let oldest = (idle.len() > MAX_IDLE).then(|| idle.remove(0));
-    drop(idle);
-    drop(oldest);
 }
 
 fn values(query: &Query) -> Vec<Value> {
@@ -185,40 +144,53 @@ fn scalar(value: &Value) -> Scalar<'_> {
     }
 }
 
+impl Own {
+    /// Runs a query, and gives its columns. With `keeps`, it stays prepared.
+    fn run(&self, query: &Query, keeps: bool, each: EachRow<'_>) -> Result<Vec<ResultColumn>> {
+        let describe = |column: &mysql::Column| ResultColumn {
+            name: column.name_str().into(),
+            kind: ResultType::of_code((column.column_type() as u8).into()),
+            length: column.column_length() as usize,
+            decimals: column.decimals().into(),
+        };
+        self.with_session(|open, answered| {
+            open.execute(&query.sql, &values(query), keeps, |result| {
+                let columns = if keeps { Vec::new() } else { result.columns().as_ref().iter().map(describe).collect() };
+                let mut wanted = true;
+                // Every row is read, since dropping a result early would swallow an error in its remainder.
+                for row in result {
+                    let row = row?;
+                    if wanted {
+                        let columns = row.columns();
+                        let cells = row.unwrap().into_iter().zip(columns.iter());
+                        let cells: Vec<Value> =
+                            cells.map(|(cell, column)| as_php_reads(cell, column.column_type())).collect();
+                        *answered = true;
+                        wanted = each(&cells.iter().map(scalar).collect::<Vec<_>>());
+                    }
+                }
+                Ok(columns)
+            })
+        })
+    }
+}
+
 impl Database for Own {
     fn dialect(&self) -> Result<Dialect> {
         Ok(Dialect::MySql)
     }
 
     fn rows(&self, query: &Query, each: EachRow<'_>) -> Result<()> {
-        self.with_session(|conn, answered| {
-            let mut wanted = true;
-            // Every row is read, since dropping a result early would swallow an error in its remainder.
-            for row in conn.exec_iter(&query.sql, values(query))? {
-                let row = row?;
-                if wanted {
-                    let columns = row.columns();
-                    let cells = row.unwrap().into_iter().zip(columns.iter());
-                    let cells: Vec<Value> =
-                        cells.map(|(cell, column)| as_php_reads(cell, column.column_type())).collect();
-                    *answered = true;
-                    wanted = each(&cells.iter().map(scalar).collect::<Vec<_>>());
-                }
-            }
-            Ok(())
-        })
+        self.run(query, true, each).map(drop)
     }
 
-    fn columns(&self, query: &Query) -> Result<Vec<ResultColumn>> {
-        self.with_session(|conn, _| {
-            let mut result = conn.exec_iter(&query.sql, values(query))?;
-            let describe = |column: &mysql::Column| ResultColumn {
-                name: column.name_str().into(),
-                kind: ResultType::of_code((column.column_type() as u8).into()),
-            };
-            let columns = result.columns().as_ref().iter().map(describe).collect();
-            result.try_for_each(|row| row.map(drop))?;
-            Ok(columns)
-        })
+    fn describe(&self, query: &Query) -> Result<Description> {
+        let mut description = Description::default();
+        description.columns = self.run(query, false, &mut |row| description.take_row(row))?;
+        Ok(description)
+    }
+
+    fn patience(&self) -> Option<Duration> {
+        Some(self.config.read_timeout())
     }
 }

@@ -1,0 +1,168 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Tests\Sql;
+
+use DateTimeImmutable;
+use Grant\Tests\Support\Policies as P;
+use Grant\Tests\Support\Server;
+use PDO;
+
+/** Numbers, booleans and dates inside a policy's SQL. */
+final class NumbersTest extends AnswersCase
+{
+    private const BIG = 2 ** 60;
+
+    public function testNeighbouringIdsPastTwoToThe53StayApartWhereverTheyAreCompared()
+    {
+        [$big, $next] = [self::BIG, self::BIG + 1];
+        Server::reset(
+            'CREATE TABLE docs (id BIGINT PRIMARY KEY, code VARCHAR(20), amount DECIMAL(30, 0))',
+            "INSERT INTO docs VALUES ($big, '$big', $big), ($next, '$next', $next)",
+            'CREATE TABLE links (doc BIGINT, kind INT, KEY (doc))',
+            "INSERT INTO links VALUES ($big, 1)",
+            'CREATE OR REPLACE VIEW linked AS SELECT doc AS target FROM links',
+        );
+        $forms = [
+            'SELECT 1 FROM links WHERE ((doc) = (%s) OR kind = 2)',
+            'SELECT 1 FROM links WHERE doc IN (5, %s)',
+            'SELECT 1 FROM links WHERE doc BETWEEN 1 AND 2 OR %s BETWEEN doc AND doc',
+            'SELECT 1 FROM links WHERE (kind, doc) = (1, %s)',
+            'SELECT 1 FROM links WHERE doc + 1 = %s + 1',
+            'SELECT 1 FROM links WHERE COALESCE(doc, 0) = IFNULL(%s, 0)',
+            'SELECT 1 FROM links WHERE CASE %s WHEN doc THEN 1 END = 1',
+            'SELECT 1 FROM links a JOIN links b ON b.doc = %s LEFT JOIN links c ON c.kind = 9',
+            'SELECT 1 FROM links a WHERE EXISTS (SELECT 1 FROM docs d WHERE a.doc = %s)',
+            'SELECT 1 FROM linked WHERE target = %s',
+            'SELECT 1 FROM DUAL WHERE %s IN (SELECT doc FROM links UNION SELECT 5)',
+            'SELECT 1 FROM DUAL WHERE (1, %s) IN (SELECT kind, doc FROM links)',
+            'SELECT 1 FROM DUAL WHERE %s = ANY (SELECT doc FROM links)',
+            'SELECT (SELECT max(doc) FROM links) = %s',
+            'WITH c (x) AS (SELECT doc FROM links) SELECT count(*) FROM c WHERE x <=> %s',
+        ];
+        foreach ($forms as $form) {
+            foreach (['id', 'code', 'amount'] as $field) {
+                $this->assertGranted([$big], sprintf($form, "\$resource.$field"));
+            }
+            $this->assertGranted([], sprintf($form, '$user.v'), ['v' => $next]);
+        }
+        $forms = [
+            'SELECT 1 FROM links GROUP BY kind HAVING max(doc) = $user.v',
+            'SELECT kind, max(doc) OVER () FROM (SELECT * FROM links WHERE doc = $user.v) d',
+            'SELECT doc AS target FROM links GROUP BY doc HAVING target = $user.v',
+            'WITH links AS (SELECT doc AS x FROM links WHERE doc = $user.v) SELECT 1 FROM links',
+            'WITH RECURSIVE c AS (SELECT doc FROM links UNION SELECT 1 FROM c WHERE doc = $user.v)
+                SELECT 1 FROM c WHERE doc = 1',
+        ];
+        foreach ($forms as $form) {
+            $truth = fn ($v) => P::truth($form, [], compact('v'), Server::pdo());
+            $this->assertSame([true, false, null], array_map($truth, [$big, "$next", "{$big}x"]), $form);
+        }
+        Server::pdo()->exec('DROP VIEW linked');
+    }
+
+    public function testAValueThatDoesNotFitItsColumnIsUnknown()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY)',
+            'INSERT INTO docs VALUES (1), (2)',
+            'CREATE TABLE bans (n INT, price DECIMAL(6, 2), flag BIT(1), ends DATETIME, hour TIME, year YEAR,
+                raw BINARY(16), name VARCHAR(9) CHARSET latin1, KEY (n), KEY (price), KEY (flag))',
+            "INSERT INTO bans VALUES (7, 7.45, 1, '2100-01-01', '09:00', 2007, 'abcdefghijklmnop', '?')",
+        );
+        $day = new DateTimeImmutable('2100-01-01');
+        $values = [
+            'n' => [[7, '7', '07', '7.00', 7.0], ['7up', '7.45', 7.45, '', ' 7', '7e0', $day]],
+            'price' => [['7.45', '7.450', 7.45], ['7.451', '7.45x']],
+            'flag' => [[true, 1, '1'], ['yes', "\x01"]],
+            'ends' => [[$day, '2100-01-01', '2100-01-01T02:00:00+02:00'], ['', 'soon', '2100-02-30', 2100, true]],
+            'hour' => [['09:00', '9:00:00'], ['', '9', '09:60']],
+            'year' => [[2007, '2007'], [7, '07']],
+            'raw' => [['abcdefghijklmnop'], ['61626364-6566-6768-696a-6b6c6d6e6f70']],
+            'name' => [['?'], ['日', "\xff"]],
+        ];
+        foreach ($values as $column => [$equal, $unfit]) {
+            $condition = "SELECT 1 FROM bans WHERE $column = \$user.v AND n > \$resource.id";
+            array_map(fn ($v) => $this->assertGranted([1, 2], $condition, compact('v')), $equal);
+            array_map(fn ($v) => $this->assertUnknown($condition, compact('v')), $unfit);
+        }
+        $this->assertGranted([1, 2], 'SELECT 1 FROM bans WHERE n < $user.v', ['v' => '7.45']);
+        $grant = P::member([P::allow('SELECT 1 FROM bans WHERE n = $user.v')], Server::pdo());
+        $decision = $grant->explain(['v' => '7up'] + P::USER, 'read', 'Article');
+        $this->assertStringContainsString('`$user.v` does not fit', $decision->message);
+    }
+
+    public function testTheRecordsTextIsTakenForANumberOnlyWhereItIsOne()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, code VARCHAR(9), price DECIMAL(6, 2))',
+            "INSERT INTO docs VALUES (1, '7', 7), (2, '7.45', 7.45), (3, '6.5', 6.5), (4, '7up', NULL), (5, '8', 8)",
+            'CREATE TABLE links (n INT, label VARCHAR(9), KEY (n))',
+            "INSERT INTO links VALUES (7, '7.00'), (9, '1f3a'), (9, '5'), (9, '02')",
+        );
+        foreach (['code', 'price'] as $field) {
+            $this->assertGranted([1], "SELECT count(*) FROM links WHERE n = \$resource.$field");
+            $this->assertGranted([5], "!(SELECT count(*) FROM links WHERE n = \$resource.$field)");
+        }
+        $this->assertGranted([1], 'SELECT 1 FROM links WHERE label = $resource.price');
+        $this->assertGranted([5], 'SELECT 1 FROM links WHERE label = $resource.id');
+        $this->assertGranted([2, 5], 'SELECT 1 FROM links WHERE label = $resource.id/i');
+        $this->assertGranted([1, 2, 3, 4], 'SELECT 1 FROM links WHERE label <> $resource.id/i AND label = \'5\'');
+    }
+
+    public function testEachFlagServesInAListOnEveryDatabase()
+    {
+        $tables = [
+            'CREATE TABLE docs (id INT PRIMARY KEY, cost DECIMAL(8, 2), day DATE, shown TINYINT, word VARCHAR(30))',
+            "INSERT INTO docs VALUES (1, 5.5, '2024-01-01', 1, 'true'), (2, 9.5, '2031-01-01', 0, '2024-01-01T10:00Z'),
+                (3, NULL, NULL, 2, '8.5')",
+            'CREATE TABLE plans (budget DECIMAL(8, 2), ends DATETIME, shown TINYINT)',
+            "INSERT INTO plans VALUES (9, '2030-01-01 00:00:00', 1)",
+        ];
+        Server::reset(...$tables);
+        array_map(($sqlite = new PDO('sqlite::memory:'))->exec(...), $tables);
+        $tests = [
+            'budget >= $resource.cost/f' => [[1], [2]],
+            'ends > $resource.day/d' => [[1], [2]],
+            'shown = $resource.shown/b' => [[1], [2]],
+            'budget >= $resource.word/f' => [[3], []],
+            'ends > $resource.word/d' => [[2], []],
+            'shown = $resource.word/b' => [[1], []],
+        ];
+        foreach ($tests as $test => [$true, $false]) {
+            foreach ([null, [$sqlite]] as $connections) {
+                $this->assertGranted($true, "SELECT 1 FROM plans WHERE $test", [], 'docs', $connections);
+                $this->assertGranted($false, "!(SELECT 1 FROM plans WHERE $test)", [], 'docs', $connections);
+            }
+        }
+    }
+
+    public function testAZeroDateIsNeitherNullNorADate()
+    {
+        Server::reset(
+            "SET sql_mode = ''",
+            'CREATE TABLE docs (id INT PRIMARY KEY, gone DATETIME NOT NULL, day DATE)',
+            "INSERT INTO docs VALUES (1, '0000-00-00', '0000-00-00'), (2, '2024-01-01', NULL)",
+        );
+        $this->assertGranted([], '$resource.gone = null');
+        $this->assertGranted([], '!($resource.gone != null)');
+        $this->assertGranted([1, 2], '$resource.gone != null');
+        $this->assertGranted([2], '$resource.day = null');
+        $this->assertGranted([2], 'SELECT 1 FROM DUAL WHERE NOW() > $resource.gone');
+    }
+
+    public function testANumberFindsItsSpellingsInATextColumn()
+    {
+        $pdo = Server::reset(
+            "CREATE TABLE docs (id INT PRIMARY KEY, owner VARCHAR(9), kind ENUM('x', '7', '1', '07'), KEY (owner))",
+            "INSERT INTO docs VALUES (1, '7', 'x'), (2, '7f3a', '7'), (3, '7 ', '1'), (4, '70', '07')",
+        );
+        $this->assertGranted([1], '$resource.owner = $user.id');
+        $pdo->exec("INSERT INTO docs VALUES (5, '007', NULL), (6, '7.0', NULL), (7, '7.01', NULL)");
+        $this->assertGranted([1, 5, 6], '$resource.owner = $user.id');
+        $this->assertGranted([2, 4], '$resource.kind = $user.id');
+        $this->assertGranted([3], '$resource.kind = 1');
+        $this->assertGranted([], '$resource.kind = 2 | $resource.kind = 2/i | $resource.kind = X');
+    }
+}
