@@ -42,10 +42,13 @@ trait GrantedFields
     }
 
     /**
+     * It declares no return type, since Laravel's has none and a subclass may override it.
+     *
      * @param Request|null $request
      * @return array<mixed>
+     * @mago-expect analysis:missing-return-type
      */
-    public function resolve(mixed $request = null): array
+    public function resolve(mixed $request = null)
     {
         $request ??= Settings::service(Request::class);
         // The items of a collection cut their own output, and JSON:API's is cut part by part.

@@ -95,6 +95,7 @@ struct FieldRules<'f> {
 
 impl FieldRules<'_> {
     /// For each entry that is about this record's class, the user's rules.
+    #[inline(never)]
     fn of<V: Value>(&mut self, session: &Session<'_, V>, permission: &Permission, record: &V) -> Result<&[Held]> {
         let mut class = 0;
         if !record.is_bag() {
@@ -223,8 +224,14 @@ impl<V: Value> Session<'_, V> {
         visible
     }
 
-    fn descend(&self, held: &[Held], record: &V, shown: Option<&V>, walk: &mut Walk<'_, V>) -> Result<Option<V>> {
-        let _unheard = self.trace.map(super::Trace::pause);
+    /// The policies that grant a sub-object, and those that grant it as it is stored if that is another state.
+    /// It is kept apart so that its locals are no part of the recursion's frames.
+    #[inline(never)]
+    fn decide_as_each<'r>(
+        &self,
+        held: &'r [Held],
+        record: &V,
+    ) -> Result<Option<(Grants<'r>, Option<Box<Grants<'r>>>)>> {
         let decide = || {
             let mut grants = Grants::new();
             for roles in held {
@@ -237,6 +244,12 @@ impl<V: Value> Session<'_, V> {
             return Ok(None);
         }
         let stored = self.has_read_unsaved().then(|| self.as_stored(decide)).transpose()?;
+        Ok(Some((grants, stored.map(Box::new))))
+    }
+
+    fn descend(&self, held: &[Held], record: &V, shown: Option<&V>, walk: &mut Walk<'_, V>) -> Result<Option<V>> {
+        let _unheard = self.trace.map(super::Trace::pause);
+        let Some((grants, stored)) = self.decide_as_each(held, record)? else { return Ok(None) };
         let shown = shown_of(record, shown)?;
         let ancestors = walk.ancestors.len();
         walk.ancestors.extend(object_identity(record));

@@ -24,6 +24,7 @@ thread_local! {
 }
 
 pub fn take_readers() -> impl Sized {
+    eloquent::classes::forget();
     READERS.take()
 }
 

@@ -3,6 +3,7 @@
 //! The application's model is never changed. What has to differ is a copy, and a relation that a condition loads is
 //! unloaded again.
 
+pub mod classes;
 mod input;
 mod model;
 mod relations;

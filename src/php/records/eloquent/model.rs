@@ -1,6 +1,6 @@
 //! PHP's values as the engine's models. Only Eloquent's are.
 
-use super::{super::reader, as_model, input, php, relations, versions};
+use super::{super::reader, as_model, classes, input, relations, versions};
 use crate::{
     Result,
     name::Name,
@@ -75,10 +75,10 @@ impl Model for Val {
     }
 
     fn is_class(name: &[u8]) -> Result<bool> {
-        Ok(php("class_exists", &[Val::text(name)])?.is_true())
+        classes::exists(name)
     }
 
     fn link(&self, key: &[u8]) -> Result<Link> {
-        as_model(self).map_or(Ok(Link::Unknown), |model| relations::link(model, key))
+        as_model(self).map_or(Ok(Link::Unknown), |model| classes::link(model, key))
     }
 }
