@@ -44,6 +44,14 @@ final class LaravelWritesTest extends BoardsCase
             "a parent's parent" => ['$resource.team_name = Red', ['board_id' => '3'], ['board_id' => '2']],
             'another spelling' => [self::MY_BOARD, ['BOARD_ID' => 3], ['BOARD_ID' => 2]],
             'a spelling that skips the mutator' => ['$resource.plan != gold', ['title' => 'x'], ['PLAN' => 'gold']],
+            "an ENUM's label in capitals" => [$notDone, ['state' => 'busy'], ['state' => 'Done']],
+            "an ENUM's label with a space" => [$notDone, ['state' => 'busy'], ['state' => 'done ']],
+            "an ENUM's position" => [$notDone, ['state' => 'busy'], ['state' => '3']],
+            "an ENUM's position as a number" => [$notDone, ['state' => 'busy'], ['state' => 3]],
+            'an ENUM behind an accessor' => ['$resource.is_done = false', ['state' => 'busy'], ['state' => 'DONE']],
+            'a fraction for an INT' => ['$resource.owner_id != 2', ['owner_id' => '3'], ['owner_id' => '2.2']],
+            'a fraction for a key' => [self::MY_BOARD, ['board_id' => '03'], ['board_id' => 1.6]],
+            'text that is cut' => ['$resource.plan != gold', ['plan' => 'pro'], ['plan' => 'gold  ']],
         ];
     }
 
@@ -58,6 +66,47 @@ final class LaravelWritesTest extends BoardsCase
             $card = Card::with('board.team')->get()[0];
             $this->assertSame([true, false], [$this->mayChange($card, $harmless), $this->mayChange($card, $harmful)]);
         }
+    }
+
+    public static function columns()
+    {
+        return [
+            ['TINYINT', '127', '127', '128'],
+            ['INT UNSIGNED', '07', '7', '-7'],
+            ['INT', '7.0', '7', '7 up'],
+            ['DECIMAL(5,2)', '5', '5.00', '5.001'],
+            ['CHAR(4)', 'ab', 'ab', 'ab '],
+            ['VARCHAR(4) CHARACTER SET latin1', 'é', 'é', '漢'],
+            ['BINARY(2)', 'ab', 'ab', 'a'],
+            ["SET('a','b')", 'a,b', 'a,b', 'b,a'],
+            ['DATE', '2031-06-01', '2031-06-01', '2031-06-01 12:00:00'],
+            ['DATETIME', '2031-06-01', '2031-06-01 00:00:00', '2031-06-01 23:59:59.9'],
+            ['TIME', '9:30', '09:30:00', '930'],
+            ['YEAR', '2031', '2031', '31'],
+            ["VARCHAR(4) NOT NULL DEFAULT ''", 5, '5', null],
+        ];
+    }
+
+    /** @dataProvider columns */
+    #[DataProvider('columns')]
+    public function testAValueIsJudgedInItsColumnsFormOrNotAtAll($type, $sent, $stored, $altered)
+    {
+        $this->pdo->exec("ALTER TABLE cards ADD extra $type");
+        $this->me->setRawAttributes(['stored' => $stored] + $this->me->getAttributes(), true);
+        $test = fn ($after) => $this->policy(['Card' => [
+            ['after' => $after] + P::allow('any', '*', 'update'),
+            P::allow($after, '*', 'create'),
+        ]]);
+        $answers = fn ($value) => [
+            $this->mayChange(Card::find(1), ['extra' => $value]),
+            $this->can('create', new Card(['extra' => $value])),
+        ];
+        $test('$resource.extra = $user.stored');
+        $this->assertSame([true, true], $answers($sent));
+        $test('$resource.extra != $user.stored | $resource.extra = null');
+        $this->assertSame([[false, false], [false, false]], [$answers($sent), $answers($altered)]);
+        Card::find(1)->update(['extra' => $sent]);
+        $this->assertSame($stored, (string) Card::find(1)->extra);
     }
 
     public function testAnExpressionIsUnknown()

@@ -59,7 +59,11 @@ impl<V: Value> Session<'_, V> {
         let is_allowed = |key: &[u8]| before.iter().any(|policy| may_change(policy, key, false));
         let copies = if read.is_empty() { Vec::new() } else { stored.changed(changes, &is_allowed)? };
         if copies.is_empty() {
-            return self.still_granting(rules, before.clone(), stored, &Changes::new(changes, stored, &before, &read)?);
+            let mut changes = Changes::new(changes, stored, &before, &read)?;
+            if let Some(table) = stored.table()? {
+                changes.fit_to_table(self.database, &table, &read)?;
+            }
+            return self.still_granting(rules, before, stored, &changes);
         }
         copies.iter().try_fold(before, |grants, copy| {
             self.take_as_saved(copy)?;

@@ -3,11 +3,11 @@
 //! A decision is made on the present values. If it has read a model with unsaved changes, it is made again on the
 //! stored ones, and both must grant.
 
-use super::{Session, session::Subject, trace::Reason};
+use super::{Session, overlay::as_written, session::Subject, trace::Reason};
 use crate::{
     Result,
     name::{Folded, Name, fold, printable},
-    value::{Plain, Source, Unsaved, Value},
+    value::{Kind, Plain, Source, Unsaved, Value},
 };
 use foldhash::HashMap;
 use std::{
@@ -113,7 +113,10 @@ impl<V: Value> Session<'_, V> {
         if judged.is_some() && !self.is_known(present, &versions.unsaved, name, is_to_be_saved)? {
             return Ok(None);
         }
-        self.field_without_trace(present, name, judged.is_some())
+        match self.field_without_trace(present, name, judged.is_some())? {
+            Some(value) if is_to_be_saved => self.in_column_form(present, &versions.unsaved, name, value),
+            value => Ok(value),
+        }
     }
 
     /// `None` for a model that is just as its row.
@@ -158,11 +161,20 @@ impl<V: Value> Session<'_, V> {
     }
 
     fn is_stored_as_is(&self, model: &V, column: &V, raw: V) -> Result<bool> {
-        let Some(table) = model.table()?.filter(|_| !raw.is_iterable()) else { return Ok(true) };
-        let column = column.with_key(|column| String::from_utf8_lossy(column).into_owned());
-        let _ = (table, column, raw.simplified()?.scalar()?);
-        let _ = self.database;
-        Ok(true)
+        let Some(table) = model.table()? else { return Ok(true) };
+        Ok(column.with_key(|column| as_written(self.database, &table, column, raw))?.is_some())
+    }
+
+    /// A new value that no cast has touched, in the form in which its column will give it back: `'5.00'` for `'5'`.
+    fn in_column_form(&self, model: &V, unsaved: &Unsaved<V>, name: &Name, value: V) -> Result<Option<V>> {
+        let is_untouched = |raw: V| raw.kind() == Kind::Scalar && raw.scalar().ok() == value.scalar().ok();
+        if value.kind() != Kind::Scalar || !unsaved.columns.field(name)?.is_some_and(is_untouched) {
+            return Ok(Some(value));
+        }
+        match model.table()? {
+            Some(table) => as_written(self.database, &table, name.text().as_bytes(), value),
+            None => Ok(Some(value)),
+        }
     }
 
     fn field_without_trace(&self, model: &V, name: &Name, is_of_record: bool) -> Result<Option<V>> {

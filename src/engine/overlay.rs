@@ -5,7 +5,8 @@ use crate::{
     condition::{Op, Reference, compare::compare},
     name::{Folded, Name, fold},
     schema::Policy,
-    value::{Kind, Value},
+    sql::{Database, Stored, as_stored},
+    value::{Kind, Scalar, Value},
 };
 use foldhash::{HashMap, HashSet};
 
@@ -32,6 +33,23 @@ fn path_of(key: &[u8]) -> Option<(&[u8], Vec<Vec<u8>>)> {
     (is_plain_key(field) && parts.all(is_plain_key)).then_some((field, keys))
 }
 
+/// A value as it would be fetched after it is written to a column; `None` if the column would turn it into another.
+pub(super) fn as_written<V: Value>(database: &dyn Database, table: &str, column: &[u8], value: V) -> Result<Option<V>> {
+    let has_connection = database.catalog().is_some();
+    if !has_connection || value.kind() == Kind::Array || value.is_iterable() {
+        return Ok(Some(value));
+    }
+    let simple = value.clone().simplified()?;
+    let given = simple.scalar()?;
+    Ok(match (as_stored(database, table, &String::from_utf8_lossy(column), given)?, given) {
+        (Stored::Changed, _) => None,
+        // These compare by what they mean, in whichever form the column has them.
+        (Stored::AsGiven, _) | (Stored::Int(_), Scalar::Bool(_)) | (_, Scalar::Float(_)) => Some(value),
+        (Stored::Int(number), _) => V::fetched(Scalar::Int(number)),
+        (Stored::Text(text), _) => V::fetched(Scalar::Text(&text)),
+    })
+}
+
 impl<V: Value> Changes<V> {
     pub fn none() -> Self {
         Self(HashMap::default())
@@ -54,6 +72,17 @@ impl<V: Value> Changes<V> {
             key.with_key(|key| all.leave_parent(key, &value, stored, grants))?;
         }
         Ok(all)
+    }
+
+    /// Replaces each new value that will be `read` with what its column would make of it.
+    pub fn fit_to_table(&mut self, database: &dyn Database, table: &str, read: &[&Reference]) -> Result<()> {
+        for column in read.iter().map(|path| path.first.text().as_bytes()) {
+            let Some(change) = self.0.get_mut(&fold(column)) else { continue };
+            if let Change::Whole(value) = change {
+                *change = as_written(database, table, column, value.clone())?.map_or(Change::Unknown, Change::Whole);
+            }
+        }
+        Ok(())
     }
 
     /// Of two changes to one field, only the database knows which one wins.

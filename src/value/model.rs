@@ -76,6 +76,11 @@ pub trait Model: Sized {
         Ok(None)
     }
 
+    /// An integer or text from a column, as the host's value.
+    fn fetched(_value: super::Scalar<'_>) -> Option<Self> {
+        None
+    }
+
     /// Whether, as a raw attribute, it is something else than the value that will be stored: SQL, for one.
     fn is_stand_in(&self) -> bool {
         false

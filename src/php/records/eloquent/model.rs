@@ -5,7 +5,7 @@ use crate::{
     Result,
     name::Name,
     php::zend::Val,
-    value::{Link, Loaded, Model, Plain, Source, Unsaved, Value},
+    value::{Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value},
 };
 
 impl Model for Val {
@@ -47,6 +47,14 @@ impl Model for Val {
             Some((database, table)) => format!("{database}.{prefix}{table}"),
             None => prefix + &table,
         }))
+    }
+
+    fn fetched(value: Scalar<'_>) -> Option<Self> {
+        match value {
+            Scalar::Int(number) => Some(number.into()),
+            Scalar::Text(text) => Some(Val::text(text)),
+            _ => None,
+        }
     }
 
     fn is_stand_in(&self) -> bool {
