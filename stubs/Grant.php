@@ -2,9 +2,8 @@
 
 declare(strict_types=1);
 
-use Grant\DatabaseException;
+use Grant\Decider;
 use Grant\Decision;
-use Grant\DeniedException;
 use Grant\InputException;
 use Grant\MissingExtension;
 use Grant\Permission;
@@ -18,9 +17,10 @@ use Grant\Where;
  *     $grant->can($user, 'update', 'Article', $article);
  *
  * A user is an array or object with a `role` or `roles` field. A last `$connection` replaces the instance's for that
- * call. An exception from the application's own objects passes through every method unchanged.
+ * call. An exception from the application's own objects passes through every method unchanged. The methods that
+ * decide are described in Decider.
  */
-final class Grant
+final class Grant implements Decider
 {
     /**
      * An empty instance, which denies everything.
@@ -162,23 +162,11 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * Whether any role has a policy, granting or not, for this action on this resource.
-     *
-     * With `$byName`, policies for the resource `*` do not count.
-     */
     public function governs(string $action, string $resourceName, bool $byName = false): bool
     {
         throw new MissingExtension();
     }
 
-    /**
-     * Whether a role, or several, could do this to some record. No query is run.
-     *
-     * @param UnitEnum|iterable<mixed>|string $role
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws InputException
-     */
     public function mayAccess(
         UnitEnum|Traversable|array|string $role,
         string $action,
@@ -188,15 +176,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * The decision for the user's own roles.
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $resource
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function can(
         array|object $user,
         string $action,
@@ -207,15 +186,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * Whether some record may be granted to this user, for a menu or an index page. Unlike mayAccess(), it settles what
-     * depends only on the user and the context, SQL included. It is no check of any one record.
-     *
-     * @param array<mixed>|object $user
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function canSome(
         array|object $user,
         string $action,
@@ -225,17 +195,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * The decision of can(), with its reasons.
-     *
-     *     echo $grant->explain($user, 'update', 'Article', $article);
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $resource
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function explain(
         array|object $user,
         string $action,
@@ -246,19 +205,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * The record's allowed fields, as a new array or stdClass; null if it is denied.
-     *
-     * The user must hold all the permission's roles, and a ban in any role that the user holds applies. A granted
-     * record with no fields is empty, so compare the result with `!== null`.
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $resource
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @return array<mixed>|stdClass|null
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function access(
         array|object $user,
         Permission $permission,
@@ -268,16 +214,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * Permission::filter() with this instance's context and connection. It checks neither `records` nor the limit.
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $resource
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @return array<mixed>|stdClass|null
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function filter(
         array|object $user,
         Permission $permission,
@@ -287,18 +223,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * Whether one policy from outside the schema grants. Only `records` is required, and `require` plays no part.
-     *
-     *     $grant->checkPolicy($user, ['records' => '$resource.authorId = $user.id'], $article);
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $policy
-     * @param array<mixed>|object $resource
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws SchemaException
-     * @throws DatabaseException
-     */
     public function checkPolicy(
         array|object $user,
         array|object $policy,
@@ -308,16 +232,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * access() for each record, with the denied ones left out and SQL run in batches.
-     *
-     * @param array<mixed>|object $user
-     * @param iterable<mixed> $resources
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @return array<array<mixed>|stdClass> A list for a list; otherwise under the same keys.
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function accessAll(
         array|object $user,
         Permission $permission,
@@ -327,19 +241,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * A WHERE fragment that selects the rows of a table that access() grants.
-     *
-     *     $where = $grant->where($user, $permission, 'articles', 'a');
-     *     $select = $pdo->prepare("SELECT a.* FROM articles a WHERE $where->sql LIMIT 20");
-     *     $select->execute($where->params);
-     *
-     * @param array<mixed>|object $user
-     * @param array<string, string> $columns Field paths and their columns, where the names differ.
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws InputException If the fragment could not be exact.
-     * @throws DatabaseException
-     */
     public function where(
         array|object $user,
         Permission $permission,
@@ -351,17 +252,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * Returns only if the user may make these changes to the stored record. An Eloquent model may hold them already.
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $stored
-     * @param array<mixed> $changes New values by field name.
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @throws DeniedException
-     * @throws InputException
-     * @throws DatabaseException
-     */
     public function authorizeChanges(
         array|object $user,
         Permission $permission,
@@ -372,23 +262,6 @@ final class Grant
         throw new MissingExtension();
     }
 
-    /**
-     * Runs `$work` if the record is granted, holding a lock so that parallel requests cannot pass a limit together.
-     *
-     * `$work` receives the allowed fields, of a new Eloquent model as they were sent, and must commit what it writes
-     * before it returns.
-     *
-     * @template T
-     *
-     * @param array<mixed>|object $user
-     * @param array<mixed>|object $resource
-     * @param callable(mixed): T $work
-     * @param PDO|mysqli|array<string, mixed>|null $connection
-     * @return T
-     * @throws DeniedException
-     * @throws InputException If the limit is not counted by SQL, or a transaction is open.
-     * @throws DatabaseException
-     */
     public function perform(
         array|object $user,
         Permission $permission,

@@ -63,8 +63,15 @@ final class PathsTest extends TestCase
 
     public function testAnApplicationsWrapperIsAskedEachTime()
     {
-        $this->assertTrue(self::grants(Wrapper::serve(Texts::granting(...))));
-        $this->assertFalse(self::grants(Wrapper::serve(Texts::denying(...))));
+        $this->assertTrue(self::grants(Wrapper::serve(fn () => Texts::granting())));
+        $this->assertFalse(self::grants(Wrapper::serve(fn () => Texts::denying())));
+    }
+
+    public function testAWrapperGetsTheDefaultStreamContext()
+    {
+        stream_context_set_default(['policies' => ['token' => 'abc']]);
+        $hasToken = fn ($context) => stream_context_get_options($context)['policies'] === ['token' => 'abc'];
+        $this->assertTrue(self::grants(Wrapper::serve(fn ($context) => $hasToken($context) ? Texts::granting() : false)));
     }
 
     public function testAWrappersExceptionPassesThrough()

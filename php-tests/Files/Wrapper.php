@@ -26,7 +26,7 @@ final class Wrapper
             return $read;
         }
         return match ($method) {
-            'stream_open' => ($this->rest = (self::$source)()) !== false,
+            'stream_open' => ($this->rest = (self::$source)($this->context)) !== false,
             'stream_eof' => $this->rest === '',
             default => false,
         };

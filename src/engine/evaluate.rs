@@ -119,7 +119,7 @@ impl<V: Value> Session<'_, V> {
         let truth = match &test.check {
             Check::Compare(left, op, right) => {
                 let (left, right) = (self.resolve(left, on)?, self.resolve(right, on)?);
-                self.compare(left.scalar()?, *op, right.scalar()?)
+                self.compare_values((&left, left.scalar()?), *op, &right)?
             }
             Check::Null(reference, is_null) => self.read(reference, on)?.map(|v| (v.kind() == Kind::Null) == *is_null),
             Check::In(item, list) => self.is_member(item, list, on)?,
@@ -136,6 +136,18 @@ impl<V: Value> Session<'_, V> {
             trace.saw(test, truth);
         }
         Ok(truth)
+    }
+
+    /// The left side comes with its scalar, which a list's items share.
+    #[inline(always)]
+    fn compare_values(&self, left: (&Resolved<'_, V>, Scalar<'_>), op: Op, right: &Resolved<'_, V>) -> Result<Truth> {
+        if let ((Resolved::Read(left), Scalar::Other), Resolved::Read(right)) = (left, right)
+            && op.is_equality()
+            && let Some(is_same) = left.is_same_record(right)?
+        {
+            return Ok(Some(is_same == (op == Op::Eq)));
+        }
+        Ok(self.compare(left.1, op, right.scalar()?))
     }
 
     #[inline(always)]
@@ -157,9 +169,9 @@ impl<V: Value> Session<'_, V> {
     fn is_member(&self, item: &Operand, list: &Reference, on: &Subject<'_, V>) -> Result<Truth> {
         let Some(items) = self.read_list(list, on)? else { return Ok(None) };
         let item = self.resolve(item, on)?;
-        let (item, mut truth) = (item.scalar()?, Some(false));
+        let (item, mut truth) = ((&item, item.scalar()?), Some(false));
         for (_, candidate) in items.entries() {
-            match self.compare(item, Op::Eq, candidate.simplified()?.scalar()?) {
+            match self.compare_values(item, Op::Eq, &Resolved::Read(candidate.simplified()?))? {
                 Some(true) => return Ok(Some(true)),
                 Some(false) => {}
                 None => truth = None,

@@ -29,7 +29,7 @@ pub(super) fn sort(held: &mut Held) {
 pub fn role_names<V: Value>(value: V) -> Result<RoleNames<V>> {
     let name = |value: V| {
         let given = value.clone();
-        let name = if value.is_model() { value } else { value.simplified()? };
+        let name = if value.is_model() { value } else { value.spelled()? };
         match name.scalar()? {
             Scalar::Text(_) | Scalar::Int(_) => Ok(name),
             _ => Err(Failure::input(format!("a role must be a name or an enum, but {} was given", given.type_name()))),

@@ -77,11 +77,21 @@ impl<'a> Call<'a> {
     pub fn text(&self, index: usize) -> Result<Text<'a>> {
         let value = self.argument(index);
         let text = if value.kind() == Kind::Object && !value.is_model() {
-            Cow::Owned(value.clone().simplified()?)
+            Cow::Owned(value.clone().spelled()?)
         } else {
             Cow::Borrowed(value)
         };
-        if text.as_bytes().is_some() { Ok(Text(text)) } else { Err(self.mistyped(index, "string")) }
+        Ok(Text(if text.as_bytes().is_some() {
+            text
+        } else {
+            Cow::Owned(self.converted(index, Type::STRING, "string")?)
+        }))
+    }
+
+    /// An argument of another type than the `expected` one: coerced as PHP's own methods do it, or a `TypeError`.
+    #[cold]
+    pub fn converted(&self, index: usize, to: Type, expected: &str) -> Result<Val> {
+        self.coerced(index, to)?.ok_or_else(|| self.mistyped(index, expected))
     }
 
     pub fn callable(&self, index: usize) -> Result<&'a Val> {

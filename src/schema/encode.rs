@@ -25,7 +25,7 @@ fn write<V: Value>(value: &V, depth: usize, out: &mut String, written: &mut Writ
         return Err(too_large(None).into());
     }
     if !value.is_container() {
-        return write_scalar(&value.clone().simplified()?, out);
+        return write_scalar(&value.clone().spelled()?, out);
     }
     if depth > json::MAX_DEPTH {
         return Err(Problem::new(json::TOO_DEEP).into());

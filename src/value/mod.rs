@@ -63,8 +63,17 @@ pub trait Value: Clone + Model {
     /// The host's name for the type, for messages.
     fn type_name(&self) -> String;
 
-    /// An enum as its value and an object with a text form as that text; anything else as it is.
+    /// For a condition: an enum as its value and a value object as its text. Anything else stays as it is, a record
+    /// and a UUID too.
     fn simplified(self) -> Result<Self>;
+    /// For a name: an enum as its value and any object with a text form as that text.
+    fn spelled(self) -> Result<Self> {
+        self.simplified()
+    }
+    /// Whether two objects stand for the same row; `None` if that is unknown, or either stands for none.
+    fn is_same_record(&self, _other: &Self) -> Result<Option<bool>> {
+        Ok(None)
+    }
     fn scalar(&self) -> Result<Scalar<'_>>;
     /// The bytes of a string.
     fn text(&self) -> Option<&[u8]>;

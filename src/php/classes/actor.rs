@@ -5,6 +5,7 @@ use crate::{
     Failure, Result,
     php::{
         arguments::{USER, method},
+        export,
         zend::{Call, Declaration, Native, Registered, Type, Val},
     },
 };
@@ -22,6 +23,17 @@ impl Native for State {
 
     fn held(&self, each: &mut dyn FnMut(&Val)) {
         self.0.get().inspect(|(user, _)| each(user));
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        let Some(((user, roles), (other_user, other_roles))) = self.0.get().zip(other.0.get()) else { return false };
+        // As text, since PHP's `==` takes the roles `1` and `01` for one.
+        roles.iter().map(Val::as_bytes).eq(other_roles.iter().map(Val::as_bytes)) && user.equals(other_user)
+    }
+
+    fn shown(&self) -> Option<Val> {
+        let (user, roles) = self.0.get()?;
+        Some(export::map([("user", user.clone()), ("roles", roles.iter().cloned().collect())]))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The class `Grant`: its signatures, and the methods that set an instance up.
+//! The class `Grant` and its interface: their signatures, and the methods that set an instance up.
 
 use super::{deciding, instance::Instance, permission};
 use crate::{
@@ -7,10 +7,10 @@ use crate::{
         arguments::{ACTION, CONNECTION, RECORD, RESOURCE, RESOURCE_NAME, USER, VISIBLE, method},
         database::Link,
         export, files,
-        zend::{ArrayBuilder, Call, Declaration, Param, Type, Val},
+        zend::{ArrayBuilder, Call, Declaration, Method, Param, Registered, Type, Val},
     },
     schema::{Schema, Source, cache},
-    value::{Kind, Scalar, Value},
+    value::{Kind, Scalar},
 };
 use std::{rc::Rc, time::Duration};
 
@@ -18,9 +18,11 @@ const GRANT: Type = Type::class("Grant");
 const PERMISSION: Param = ("permission", Type::class("Grant\\Permission"), None);
 const ANY_RESOURCE: Param = ("resource", RECORD, Some("[]"));
 
+const WITH_CONTEXT: Method = method!(PUBLIC "withContext"(("context", Type::ARRAY, None)) -> GRANT => with_context);
+
 #[rustfmt::skip]
 pub fn register() -> Option<()> {
-    let methods = &[
+    let setting_up = [
         method!(PUBLIC "__construct"(CONNECTION) -> Type::NONE => construct),
         method!(STATIC "getInstance"(CONNECTION) -> GRANT => get_instance),
         method!(PUBLIC "fromJson"(("json", RECORD.or(Type::STRING), None)) -> GRANT => from_json),
@@ -29,10 +31,12 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "addRole"(("role", RECORD, None)) -> GRANT => add_role),
         method!(PUBLIC "assignToRole"(("roleName", Type::STRING, None), RESOURCE) -> Type::BOOL => assign_to_role),
         method!(PUBLIC "warnings"() -> Type::ARRAY => warnings),
-        method!(PUBLIC "withContext"(("context", Type::ARRAY, None)) -> GRANT => with_context),
+        WITH_CONTEXT,
         method!(PUBLIC "withLockTimeout"(("seconds", Type::FLOAT, None)) -> GRANT => with_lock_timeout),
         method!(PUBLIC "withResources"(("resources", Type::ARRAY, None)) -> GRANT => with_resources),
         method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
+    ];
+    let deciding = [
         method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),
         method!(PUBLIC "mayAccess"(("role", permission::ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
             -> PERMISSION.1 => permission::may_access),
@@ -54,7 +58,14 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "perform"(USER, PERMISSION, RESOURCE, ("work", Type::CALLABLE, None), CONNECTION)
             -> Type::MIXED => deciding::perform),
     ];
-    Declaration { name: "Grant", methods, ..Declaration::default() }.register_native::<Instance>()
+
+    static DECIDER: Registered = Registered::new();
+    let with_context = Method { returns: Type::class("Grant\\Decider"), ..WITH_CONTEXT };
+    let methods = &[&[with_context][..], &deciding].concat();
+    Declaration { name: "Grant\\Decider", methods, ..Declaration::default() }.register_interface(&DECIDER)?;
+
+    let (methods, interface) = (&[&setting_up[..], &deciding].concat(), Some(DECIDER.class()));
+    Declaration { name: "Grant", methods, interface, ..Declaration::default() }.register_native::<Instance>()
 }
 
 fn construct(call: &Call<'_>) -> Result<Val> {
@@ -79,7 +90,10 @@ fn from_json(call: &Call<'_>) -> Result<Val> {
     match call.argument(0).as_bytes() {
         Some(text) => loaded(call, cache::from_text(None, text)?),
         None if matches!(call.argument(0).kind(), Kind::Array | Kind::Object) => set_schema(call),
-        None => Err(call.mistyped(0, "string|array|object")),
+        None => {
+            let text = call.converted(0, Type::STRING, "string|array|object")?;
+            loaded(call, cache::from_text(None, text.as_bytes().unwrap_or_default())?)
+        }
     }
 }
 
@@ -120,8 +134,7 @@ fn with_context(call: &Call<'_>) -> Result<Val> {
 }
 
 fn with_lock_timeout(call: &Call<'_>) -> Result<Val> {
-    let seconds = match call.argument(0).scalar()? {
-        Scalar::Int(seconds) => seconds as f64,
+    let seconds = match call.converted(0, Type::FLOAT, "float")?.as_scalar() {
         Scalar::Float(seconds) => seconds,
         _ => return Err(call.mistyped(0, "float")),
     };
@@ -152,16 +165,16 @@ fn with_resources(call: &Call<'_>) -> Result<Val> {
 }
 
 fn on_decision(call: &Call<'_>) -> Result<Val> {
-    let listener = if call.argument(0).kind() == Kind::Null { Val::NULL } else { call.callable(0)?.clone() };
+    let listener = if call.argument(0).kind() == Kind::Null { Val::NULL } else { call.callable(0)?.to_closure()? };
     call.state::<Instance>()?.set_listener(listener);
     Ok(call.this()?.to_val())
 }
 
 fn governs(call: &Call<'_>) -> Result<Val> {
+    let (action, resource) = (call.text(0)?, call.text(1)?);
     let by_name = match call.argument(2).as_scalar() {
         Scalar::Bool(by_name) => by_name,
-        _ if call.has(2) => return Err(call.mistyped(2, "bool")),
-        _ => false,
+        _ => call.has(2) && call.converted(2, Type::BOOL, "bool")?.is_true(),
     };
-    Ok(call.state::<Instance>()?.schema().governs(call.text(0)?.bytes(), call.text(1)?.bytes(), by_name).into())
+    Ok(call.state::<Instance>()?.schema().governs(action.bytes(), resource.bytes(), by_name).into())
 }

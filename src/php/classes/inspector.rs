@@ -28,6 +28,10 @@ impl Native for State {
     fn held(&self, each: &mut dyn FnMut(&Val)) {
         self.0.get().inspect(|(_, grant)| each(grant));
     }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.0.get().zip(other.0.get()).is_some_and(|(a, b)| Rc::ptr_eq(&a.0, &b.0) && a.1.equals(&b.1))
+    }
 }
 
 pub fn register() -> Option<()> {

@@ -63,6 +63,24 @@ impl Native for Instance {
             }
         }
     }
+
+    /// Equal instances decide alike. Schemas that were put together separately count as different.
+    fn equals(&self, other: &Self) -> bool {
+        let (schema, other_schema) = (self.schema(), other.schema());
+        let is_empty = |schema: &Schema| schema.roles().is_empty() && schema.requirements().is_empty();
+        let have_one_link = match (&*self.link.borrow(), &*other.link.borrow()) {
+            (Some(link), Some(other)) => link.leads_where(other),
+            (link, other) => link.is_none() && other.is_none(),
+        };
+        let [listener, other_listener] = [self, other].map(|instance| instance.listener.borrow().clone());
+        let [context, other_context] =
+            [self, other].map(|instance| instance.context.get().cloned().unwrap_or_else(Val::empty_array));
+        (Rc::ptr_eq(&schema, &other_schema) || (is_empty(&schema) && is_empty(&other_schema)))
+            && have_one_link
+            && self.lock_timeout == other.lock_timeout
+            && listener.equals(&other_listener)
+            && context.equals(&other_context)
+    }
 }
 
 impl Clone for Instance {

@@ -30,6 +30,10 @@ impl Native for State {
     fn held(&self, each: &mut dyn FnMut(&Val)) {
         self.0.get().inspect(|(_, maker)| each(maker));
     }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.0.get().zip(other.0.get()).is_some_and(|(a, b)| Rc::ptr_eq(&a.0.schema, &b.0.schema) && a.1.equals(&b.1))
+    }
 }
 
 pub fn register() -> Option<()> {
@@ -58,11 +62,12 @@ pub fn argument<'a>(call: &Call<'a>, index: usize) -> Result<&'a Permission> {
 
 /// The names in an argument of type `ROLES`, as strings.
 pub fn roles_argument(call: &Call<'_>, index: usize) -> Result<Vec<Val>> {
-    let roles = call.argument(index);
-    if roles.as_bytes().is_none() && !matches!(roles.kind(), Kind::Array | Kind::Object) {
-        return Err(call.mistyped(index, "UnitEnum|Traversable|array|string"));
-    }
-    Ok(role_names(roles.clone())?.iter().map(|name| name.with_key(|name| Val::text(name))).collect())
+    let given = call.argument(index);
+    let roles = match given.as_bytes().is_some() || matches!(given.kind(), Kind::Array | Kind::Object) {
+        true => given.clone(),
+        false => call.converted(index, Type::STRING, "UnitEnum|Traversable|array|string")?,
+    };
+    Ok(role_names(roles)?.iter().map(|name| name.with_key(|name| Val::text(name))).collect())
 }
 
 pub fn may_access(call: &Call<'_>) -> Result<Val> {

@@ -38,12 +38,20 @@ impl Native for Decision {
         static CLASS: Registered = Registered::new();
         &CLASS
     }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
 }
 
 impl Native for Where {
     fn registered() -> &'static Registered {
         static CLASS: Registered = Registered::new();
         &CLASS
+    }
+
+    fn equals(&self, _: &Self) -> bool {
+        true
     }
 }
 

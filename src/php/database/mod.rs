@@ -48,7 +48,7 @@ impl Link {
             None if value.kind() == Kind::Array => {
                 let mut config = Config::default();
                 for (key, setting) in value.entries() {
-                    let setting = setting.simplified()?;
+                    let setting = setting.spelled()?;
                     key.with_key(|key| config.set(key, setting.as_scalar()))?;
                 }
                 config.check()?;
@@ -81,6 +81,17 @@ impl Link {
     pub fn unpin(&self) {
         if let Driver::Own(own) = &self.driver {
             own.unpin();
+        }
+    }
+
+    /// Whether both are on one PDO or mysqli object, or have the same settings.
+    pub fn leads_where(&self, other: &Self) -> bool {
+        match (&self.driver, &other.driver) {
+            (Driver::Own(own), Driver::Own(other)) => own.has_settings_of(other),
+            _ => self
+                .statements()
+                .zip(other.statements())
+                .is_some_and(|(a, b)| a.connection.address() == b.connection.address()),
         }
     }
 

@@ -1,11 +1,17 @@
 //! Reading an object: a public property, else `ArrayAccess` or a getter, else `__get`.
 
-use super::eloquent::{self, Attribute};
+use super::{
+    doctrine::{KnownMapping, Mapping},
+    eloquent::{self, Attribute},
+    lazy::Lazy,
+    magic::Magic,
+    uid::UidClass,
+};
 use crate::{
-    Result,
+    Failure, Result,
     condition::date::SECOND,
     name::{Hashed, Name, same},
-    php::zend::{ArrayBuilder, Class, Function, Known, Object, Val},
+    php::zend::{ArrayBuilder, Class, Function, Known, Object, Property, Val},
     value::{Kind, Plain, Scalar, Source, Value},
 };
 use foldhash::HashMap;
@@ -32,10 +38,12 @@ pub fn take_readers() -> impl Sized {
 pub struct Reader {
     class: Class,
     pub is_eloquent: bool,
-    is_proxy: bool,
+    lazy: Option<Lazy>,
+    mapping: KnownMapping,
+    uid: Option<UidClass>,
     /// `offsetExists` and `offsetGet`.
     offsets: Option<(Function, Function)>,
-    magic_get: Option<Function>,
+    magic: Option<Magic>,
     serializer: Option<Function>,
     stringifier: Option<Function>,
     /// `format` as PHP defines it, whatever a subclass makes of it.
@@ -48,10 +56,26 @@ pub struct Reader {
 struct Field {
     name: Val,
     hash: u64,
-    is_public: bool,
+    /// A declared property that outside code may read.
+    public: Option<Property>,
+    /// Whether a property that no class declares could have this name.
+    may_be_dynamic: bool,
     getter: Option<Function>,
     /// Only of an Eloquent model.
     attribute: Option<Attribute>,
+}
+
+/// How many times `getIterator()` or `jsonSerialize()` may hand on to another object.
+pub const MAX_HANDOVERS: usize = 64;
+
+pub fn endless(method: &str) -> Box<Failure> {
+    Failure::input(format!("{method}() hands on to other objects deeper than the limit of 64"))
+}
+
+/// The reader of an object that is more than a `stdClass`.
+#[inline]
+pub fn reader(value: &Val) -> Option<(Object<'_>, Rc<Reader>)> {
+    value.as_object().filter(|object| !object.is_plain()).map(|object| (object, Reader::of(object.class())))
 }
 
 fn spread(hash: u64) -> u64 {
@@ -68,6 +92,19 @@ pub fn public_properties(value: &Val) -> Result<Val> {
     }
 }
 
+/// A property that may be undeclared, unset or not loaded yet.
+fn property_through_handlers(object: Object<'_>, name: &Val) -> Result<Option<Val>> {
+    // Reading comes first because it wakes a ghost, whose properties are unset until then.
+    let value = object.property(name)?;
+    Ok((value.kind() != Kind::Null || object.has_property(name)?).then_some(value))
+}
+
+/// Reads another object than the one that was asked.
+#[cold]
+fn with_reader<T: Default>(value: &Val, read: impl FnOnce(&Reader, Object<'_>) -> Result<T>) -> Result<T> {
+    value.as_object().map_or_else(|| Ok(T::default()), |object| read(&Reader::of(object.class()), object))
+}
+
 impl Reader {
     #[inline]
     pub fn of(class: Class) -> Rc<Self> {
@@ -79,16 +116,14 @@ impl Reader {
         let date =
             [Known::DateTime, Known::DateTimeImmutable].map(Class::from).into_iter().find(|base| class.is(*base));
         let offsets = class.method(b"offsetexists").zip(class.method(b"offsetget"));
-        let is_proxy =
-            ["doctrine\\persistence\\proxy", "doctrine\\common\\proxy\\proxy"].iter().any(|name| class.is_named(name));
-        // A proxy's own `__get` only loads public properties, and raises a notice for any other name.
-        let has_magic = !is_proxy || class.parent().is_none_or(|entity| entity.method(b"__get").is_some());
         Self {
             class,
-            is_proxy,
+            lazy: Lazy::of(class),
+            mapping: KnownMapping::default(),
+            uid: UidClass::of(class),
             is_eloquent: eloquent::is_model(class),
             offsets: offsets.filter(|_| class.is(Known::ArrayAccess)),
-            magic_get: class.method(b"__get").filter(|_| has_magic),
+            magic: Lazy::real_class(class).and_then(Magic::of),
             serializer: class.method(b"jsonserialize").filter(|_| class.is(Known::JsonSerializable)),
             stringifier: class.method(b"__tostring").filter(|_| date.is_none()),
             date_format: date.and_then(|base| base.method(b"format")),
@@ -102,7 +137,26 @@ impl Reader {
         self.date_format.is_some() || self.class.is_enum()
     }
 
+    /// Whether its objects are Eloquent's models or Doctrine's entities.
+    pub fn is_record(&self) -> bool {
+        self.is_eloquent || self.mapping().is_some()
+    }
+
+    pub fn mapping(&self) -> Option<&Mapping> {
+        self.mapping.get(self.class).map(|mapping| &**mapping)
+    }
+
+    /// What a condition sees in place of the object, if not the object itself.
     pub fn simplify(&self, object: Object<'_>) -> Result<Option<Val>> {
+        match self.uid {
+            Some(uid) => uid.other_text(object),
+            None if self.stringifier.is_some() && self.is_record() => Ok(None),
+            None => self.spell(object),
+        }
+    }
+
+    /// An enum's value, or the object's text.
+    pub fn spell(&self, object: Object<'_>) -> Result<Option<Val>> {
         if self.class.is_enum() {
             let value = object.property(&self.field(Hashed::new(b"value")).name)?;
             return if value.kind() == Kind::Null {
@@ -114,7 +168,10 @@ impl Reader {
         self.stringifier.map(|method| method.call(Some(object), &[])).transpose()
     }
 
-    pub fn date(&self, object: Object<'_>) -> Result<Scalar<'static>> {
+    pub fn scalar(&self, object: Object<'_>) -> Result<Scalar<'static>> {
+        if let Some(uid) = self.uid {
+            return Ok(uid.read(object)?.map_or(Scalar::Other, Scalar::Uid));
+        }
         let Some(format) = self.date_format else { return Ok(Scalar::Other) };
         let text = format.call(Some(object), &[Val::text("U u")])?;
         let instant = || {
@@ -125,7 +182,47 @@ impl Reader {
     }
 
     pub fn serialize(&self, object: Object<'_>) -> Option<Result<Val>> {
+        if self.lazy.is_some() && (self.serializer.is_some() || self.hands_on()) {
+            match self.loaded(object) {
+                Ok(None) => {}
+                Ok(Some(real)) => {
+                    return with_reader(&real, |reader, real| reader.serialize(real).transpose()).transpose();
+                }
+                Err(failure) => return Some(Err(failure)),
+            }
+        }
         self.serializer.map(|method| method.call(Some(object), &[]))
+    }
+
+    /// Whether its objects have no fields but another object's.
+    #[inline]
+    fn hands_on(&self) -> bool {
+        matches!(self.lazy, Some(Lazy::Proxy(_) | Lazy::Row))
+    }
+
+    /// Loads a lazy object, and gives the one to read in its place, if that is another.
+    #[cold]
+    fn loaded(&self, object: Object<'_>) -> Result<Option<Val>> {
+        let Some(mut real) = self.lazy.map(|lazy| lazy.load(object)).transpose()?.flatten() else { return Ok(None) };
+        for _ in 0..MAX_HANDOVERS {
+            let next = real.as_object().and_then(|real| Some(Self::of(real.class()).lazy?.load(real)));
+            match next.transpose()?.flatten() {
+                Some(next) => real = next,
+                None => return Ok(Some(real)),
+            }
+        }
+        Err(endless("initializeLazyObject"))
+    }
+
+    /// The object that has this one's fields, if that is another.
+    #[inline]
+    fn behind(&self, object: Object<'_>) -> Result<Option<Val>> {
+        if self.hands_on() { self.loaded(object) } else { Ok(None) }
+    }
+
+    /// The object behind a proxy, and any other value as it is.
+    pub fn unwrapped(value: &Val) -> Result<Val> {
+        Ok(with_reader(value, |reader, object| reader.behind(object))?.unwrap_or_else(|| value.clone()))
     }
 
     #[inline]
@@ -140,11 +237,13 @@ impl Reader {
         let text = Val::text(name.bytes);
         let hash = text.known_hash().unwrap_or_default();
         let getter = if self.offsets.is_some() { None } else { self.getter(name.bytes) };
+        let property = self.class.property(name.bytes);
         let field = Rc::new(Field {
             attribute: self.is_eloquent.then(|| Attribute::new(self.class, name.bytes)),
             name: text,
             hash,
-            is_public: self.class.has_public_property(name.bytes),
+            public: property.filter(|property| property.is_readable()),
+            may_be_dynamic: !property.is_some_and(Property::is_write_only),
             getter,
         });
         let mut fields = self.fields.borrow_mut();
@@ -169,6 +268,9 @@ impl Reader {
 
     /// A field's name and value.
     pub fn read(&self, object: Object<'_>, name: Hashed<'_>) -> Result<Option<(Val, Val)>> {
+        if let Some(real) = self.behind(object)? {
+            return with_reader(&real, |reader, real| reader.read(real, name));
+        }
         let field = self.field(name);
         Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
     }
@@ -176,9 +278,13 @@ impl Reader {
     /// A field's value, unless it is a model's and needs care.
     #[inline]
     pub fn read_plain(&self, object: Object<'_>, name: Hashed<'_>, is_judged: bool) -> Result<Plain<Val>> {
+        if let Some(real) = self.behind(object)? {
+            let read = |real: Object<'_>| Self::of(real.class()).read_plain(real, name, is_judged);
+            return real.as_object().map_or(Ok(Plain::Read(None)), read);
+        }
         let field = self.field(name);
         match &field.attribute {
-            Some(attribute) if !field.is_public && !attribute.is_plain(object, &field.name, is_judged)? => {
+            Some(attribute) if field.public.is_none() && !attribute.is_plain(object, &field.name, is_judged)? => {
                 Ok(Plain::NeedsCare)
             }
             _ => self.value(object, &field).map(Plain::Read),
@@ -192,17 +298,27 @@ impl Reader {
 
     #[inline]
     fn value(&self, object: Object<'_>, field: &Field) -> Result<Option<Val>> {
-        let name = std::slice::from_ref(&field.name);
-        if field.is_public
-            || ((field.getter.is_none() || object.may_have_dynamic_properties()) && object.has_property(&field.name)?)
+        if let Some(property) = field.public {
+            if property.has_get_hook() {
+                return object.property(&field.name).map(Some);
+            }
+            let stored = property.stored(object).filter(|_| object.is_ordinary());
+            return if stored.is_some() { Ok(stored) } else { property_through_handlers(object, &field.name) };
+        }
+        // A getter loads what it needs, and a proxy's id needs nothing.
+        if self.lazy.is_some() && field.getter.is_none() {
+            self.loaded(object)?;
+        }
+        if field.may_be_dynamic
+            && (object.may_have_dynamic_properties() || (field.getter.is_none() && object.is_lazy()))
+            && object.has_property(&field.name)?
         {
-            // Reading comes first because it wakes a proxy, whose properties are unset until then.
-            let value = object.property(&field.name)?;
-            return Ok((value.kind() != Kind::Null || object.has_property(&field.name)?).then_some(value));
+            return property_through_handlers(object, &field.name);
         }
-        if let Some((attribute, get)) = field.attribute.as_ref().zip(self.magic_get) {
-            return attribute.read(object, get, &field.name);
+        if let Some((attribute, magic)) = field.attribute.as_ref().zip(self.magic) {
+            return attribute.read(object, magic.get, &field.name);
         }
+        let name = std::slice::from_ref(&field.name);
         if let Some((exists, get)) = self.offsets
             && exists.call(Some(object), name)?.is_true()
         {
@@ -211,52 +327,33 @@ impl Reader {
         if let Some(getter) = field.getter {
             return getter.call(Some(object), &[]).map(Some);
         }
-        let Some(get) = self.magic_get else { return Ok(None) };
-        let value = get.call(Some(object), name)?;
-        let is_set = || {
-            self.class
-                .method(b"__isset")
-                .map(|isset| Ok::<_, Box<_>>(isset.call(Some(object), name)?.is_true()))
-                .transpose()
-        };
-        let is_there = match value.as_scalar() {
-            Scalar::Null => is_set()? == Some(true) || self.knows_null(object, field)?,
-            // WordPress answers '' for any name, and two missing fields must not be equal.
-            Scalar::Text(b"") => is_set()? != Some(false) || object.ask("getattributes")?.at(&field.name).is_some(),
-            _ => true,
-        };
-        Ok(is_there.then_some(value))
-    }
-
-    /// Whether a null from `__get` is a field's value, rather than the answer to an unknown name.
-    fn knows_null(&self, object: Object<'_>, field: &Field) -> Result<bool> {
-        let attributes = object.ask("getattributes")?;
-        if attributes.at(&field.name).is_some() {
-            return Ok(true);
-        }
-        Ok(object
-            .to_val()
-            .serialized()?
-            .and_then(|shown| shown.at(&field.name))
-            .is_some_and(|value| value.kind() == Kind::Null))
+        self.magic.map_or(Ok(None), |magic| magic.read(object, &field.name))
     }
 
     fn declared(&self) -> &[Rc<Field>] {
         self.declared.get_or_init(|| {
             // A Doctrine proxy keeps its own workings in public properties.
-            let names = self.class.property_names();
+            let names = self.class.properties().into_iter().map(|(name, _)| name);
             let fields = names
-                .iter()
-                .filter(|name| !(self.is_proxy && name.starts_with(b"__")))
-                .map(|name| self.field(Hashed::new(name)));
-            fields.filter(|field| field.is_public || field.getter.is_some()).collect()
+                .filter(|name| !(self.lazy.is_some() && name.starts_with(b"__")))
+                .map(|name| self.field(Hashed::new(&name)));
+            fields.filter(|field| field.public.is_some() || field.getter.is_some()).collect()
         })
     }
 
     /// Its public properties and, `with_getters`, the others that have one, as an array.
     pub fn fields(&self, object: Object<'_>, with_getters: bool, wanted: &mut dyn FnMut(&[u8]) -> bool) -> Result<Val> {
+        // Until it is loaded, a lazy object does not know its undeclared properties.
+        let real = match self.lazy {
+            _ if object.is_lazy() => Some(object.real()?),
+            Some(_) => self.loaded(object)?,
+            None => None,
+        };
+        if let Some(real) = real.filter(|real| real.as_object().is_some_and(|real| !real.is_lazy())) {
+            return with_reader(&real, |reader, real| reader.fields(real, with_getters, wanted));
+        }
         let mut result = ArrayBuilder::new(self.declared().len());
-        for field in self.declared().iter().filter(|field| field.is_public || with_getters) {
+        for field in self.declared().iter().filter(|field| field.public.is_some() || with_getters) {
             if let Some(value) =
                 field.name.with_key(&mut *wanted).then(|| self.value(object, field)).transpose()?.flatten()
             {

@@ -1,57 +1,47 @@
-//! PHP's hash tables, searched and filled in place. The layout is the same from PHP 8.1 on, but for packed lists.
+//! PHP's hash tables, searched and filled in place.
 
-use super::val::{Slot, Text, Val};
+use super::{
+    ffi::{self, Bucket, HashTable},
+    val::{Slot, Val, bytes_of, tag_of},
+};
 use crate::name::{Hashed, same};
-use ext_php_rs::ffi;
 use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
 
-const PACKED: u32 = 1 << 2;
-const UNINITIALIZED: u32 = 1 << 3;
-const STATIC_KEYS: u32 = 1 << 4;
-const END_OF_CHAIN: u32 = u32::MAX;
 /// Since PHP 8.2 a packed list holds bare zvals.
-const PACKED_STRIDE: usize =
-    if ffi::ZEND_MODULE_API_NO >= 20_220_829 { size_of::<Slot>() } else { size_of::<Bucket>() };
+const PACKED_STRIDE: usize = if cfg!(packed_zvals) { size_of::<ffi::zval>() } else { size_of::<Bucket>() };
 
-#[repr(C)]
-pub(super) struct Header {
-    refcount: u32,
-    gc_flags: u32,
-    flags: u32,
-    /// Minus the number of chains, whose heads lie just before `data`.
-    mask: u32,
-    data: *mut Bucket,
-    used: u32,
-    count: u32,
-    capacity: u32,
-    rest: [u32; 5],
+/// # Safety
+/// The table must be live.
+#[inline(always)]
+unsafe fn buckets(table: *const HashTable) -> *mut Bucket {
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        #[cfg(packed_zvals)]
+        return (*table).__bindgen_anon_1.arData;
+        #[cfg(not(packed_zvals))]
+        return (*table).arData;
+    }
 }
 
-#[repr(C)]
-struct Bucket {
-    value: Slot,
-    hash: u64,
-    key: *mut Text,
-}
-
-const _: () =
-    assert!(size_of::<Header>() == size_of::<ffi::HashTable>() && size_of::<Bucket>() == size_of::<ffi::Bucket>());
-
-unsafe extern "C" {
-    fn zend_hash_real_init_mixed(table: *mut Header);
-    fn zend_symtable_to_proptable(table: *mut Header) -> *mut Header;
-    fn array_set_zval_key(table: *mut Header, key: *mut Slot, value: *mut Slot) -> i32;
+/// The index of the first bucket with such a hash. These heads of chains lie just before the buckets.
+///
+/// # Safety
+/// The table must be live.
+#[inline(always)]
+unsafe fn chain(table: *const HashTable, hash: u64) -> *mut u32 {
+    // SAFETY: the mask is minus the number of chains.
+    unsafe { buckets(table).cast::<u32>().offset((hash as u32 | (*table).nTableMask) as i32 as isize) }
 }
 
 /// A table that does not change while it is borrowed.
 #[derive(Clone, Copy)]
-pub struct Table<'a>(*mut Header, PhantomData<&'a Val>);
+pub struct Table<'a>(*mut HashTable, PhantomData<&'a Val>);
 
 impl<'a> Table<'a> {
     /// # Safety
     /// The table must live, and keep its entries, for `'a`.
     #[inline(always)]
-    pub(super) unsafe fn new(table: *mut Header) -> Self {
+    pub(super) unsafe fn new(table: *mut HashTable) -> Self {
         Self(table, PhantomData)
     }
 
@@ -62,27 +52,27 @@ impl<'a> Table<'a> {
     #[inline(always)]
     fn header(self) -> (u32, *mut Bucket, usize) {
         // SAFETY: the table is live.
-        unsafe { ((*self.0).flags, (*self.0).data, (*self.0).used as usize) }
+        unsafe { ((*self.0).u.flags, buckets(self.0), (*self.0).nNumUsed as usize) }
     }
 
     #[inline(always)]
     pub fn count(self) -> usize {
         // SAFETY: the table is live.
-        unsafe { (*self.0).count as usize }
+        unsafe { (*self.0).nNumOfElements as usize }
     }
 
     #[inline(always)]
     fn bucket(self, key: Hashed<'_>) -> Option<&'a Bucket> {
         // SAFETY: this is PHP's own search. Packed and empty tables have two chains, both empty.
         unsafe {
-            let data = (*self.0).data;
-            let mut index = *data.cast::<u32>().offset((key.hash as u32 | (*self.0).mask) as i32 as isize);
-            while index != END_OF_CHAIN {
+            let data = buckets(self.0);
+            let mut index = *chain(self.0, key.hash);
+            while index != ffi::GRANT_END_OF_CHAIN {
                 let bucket = &*data.add(index as usize);
-                if bucket.hash == key.hash && !bucket.key.is_null() && same(Text::bytes(bucket.key), key.bytes) {
+                if bucket.h == key.hash && !bucket.key.is_null() && same(bytes_of(bucket.key), key.bytes) {
                     return Some(bucket);
                 }
-                index = bucket.value.next;
+                index = bucket.val.u2.next;
             }
         }
         None
@@ -91,15 +81,15 @@ impl<'a> Table<'a> {
     /// The value under a text key, unless it is a reference, whose content could change while borrowed.
     #[inline(always)]
     pub fn peek(self, key: Hashed<'_>) -> Option<&'a Val> {
-        let slot = &self.bucket(key)?.value;
+        let slot = &self.bucket(key)?.val;
         // SAFETY: a zval of these types is a valid `Val`, and the table keeps it.
-        (ffi::IS_NULL..ffi::IS_REFERENCE).contains(&(slot.info & 0xff)).then(|| unsafe { &*ptr::from_ref(slot).cast() })
+        unsafe { (ffi::IS_NULL..ffi::IS_REFERENCE).contains(&tag_of(slot)).then(|| &*ptr::from_ref(slot).cast()) }
     }
 
     #[inline(always)]
     pub fn get(self, key: Hashed<'_>) -> Option<Val> {
         // SAFETY: the bucket is in use.
-        unsafe { Slot::copy(&self.bucket(key)?.value) }
+        unsafe { Slot::copy(&self.bucket(key)?.val) }
     }
 
     /// The table's own key, and the value.
@@ -107,42 +97,45 @@ impl<'a> Table<'a> {
     pub fn entry(self, key: Hashed<'_>) -> Option<(Val, Val)> {
         let bucket = self.bucket(key)?;
         // SAFETY: the bucket is in use and has a text key.
-        unsafe { Slot::copy(&bucket.value).map(|value| (share(bucket.key), value)) }
+        unsafe { Slot::copy(&bucket.val).map(|value| (share(bucket.key), value)) }
     }
 
     pub fn at(self, index: i64) -> Option<Val> {
         // SAFETY: the table is live, and what is found is a live zval.
-        unsafe { Slot::copy(ffi::zend_hash_index_find(self.0.cast(), index as u64).cast::<Slot>().as_ref()?) }
+        unsafe { Slot::copy(ffi::zend_hash_index_find(self.0, index as u64).as_ref()?) }
     }
 
     #[inline(always)]
     pub fn entries(self) -> Entries<'a> {
         let (flags, data, used) = self.header();
-        Entries { data, used, next: 0, is_packed: flags & PACKED != 0, table: PhantomData }
+        Entries { data, used, next: 0, is_packed: flags & ffi::GRANT_PACKED != 0, table: PhantomData }
     }
 
     /// The keys and pointers of one of the engine's own tables.
     pub(super) fn pointers<T>(self) -> impl Iterator<Item = (&'a [u8], *mut T)> {
         let (flags, data, used) = self.header();
-        (0..if flags & PACKED == 0 { used } else { 0 }).filter_map(move |index| {
+        (0..if flags & ffi::GRANT_PACKED == 0 { used } else { 0 }).filter_map(move |index| {
             // SAFETY: the index is in range, and a bucket in use has a live key or none.
             unsafe {
                 let bucket = &*data.add(index);
-                (bucket.value.info != 0 && !bucket.key.is_null())
-                    .then(|| (Text::bytes(bucket.key), bucket.value.bits.cast()))
+                (tag_of(&bucket.val) != ffi::IS_UNDEF && !bucket.key.is_null())
+                    .then(|| (bytes_of(bucket.key), bucket.val.value.ptr.cast()))
             }
         })
     }
 
     pub(super) fn pointer<T>(self, key: &[u8]) -> Option<*mut T> {
-        Some(self.bucket(Hashed { bytes: key, hash: super::hash(key) })?.value.bits.cast())
+        Some(&self.bucket(Hashed { bytes: key, hash: super::hash(key) })?.val).map(|slot| {
+            // SAFETY: the engine's own tables hold pointers.
+            unsafe { slot.value.ptr.cast() }
+        })
     }
 }
 
 /// # Safety
 /// The string must be live.
 #[inline(always)]
-unsafe fn share(text: *mut Text) -> Val {
+unsafe fn share(text: *mut ffi::zend_string) -> Val {
     // SAFETY: the borrowed share is never dropped.
     Val::clone(&ManuallyDrop::new(unsafe { Val::own_text(text) }))
 }
@@ -170,7 +163,7 @@ impl Iterator for Entries<'_> {
                 let Some(value) = Slot::copy(bucket.cast()) else { continue };
                 return Some(match self.is_packed {
                     true => (Val::from(index as i64), value),
-                    false if (*bucket).key.is_null() => (Val::from((*bucket).hash as i64), value),
+                    false if (*bucket).key.is_null() => (Val::from((*bucket).h as i64), value),
                     false => (share((*bucket).key), value),
                 });
             }
@@ -192,32 +185,29 @@ impl ArrayBuilder {
     /// Adds an entry under a key of another array, which this one must not hold yet.
     #[inline(always)]
     pub fn insert(&mut self, key: Val, value: Val) {
-        let (table, text) = (self.0.bits.cast::<Header>(), key.bits.cast::<Text>());
+        let (table, text) = (self.0.bits.cast::<HashTable>(), key.bits.cast::<ffi::zend_string>());
         // SAFETY: this is PHP's `_zend_hash_append`, done only on a keyed table with room and for a hashed string.
         // The bucket takes over both shares.
         unsafe {
-            if key.tag() != ffi::IS_STRING || (*text).hash == 0 {
+            if key.tag() != ffi::IS_STRING || (*text).h == 0 {
                 return self.set_slowly(key, value);
             }
-            if (*table).flags & (UNINITIALIZED | PACKED) != 0 || (*table).used == (*table).capacity {
-                if (*table).flags & UNINITIALIZED == 0 {
+            let is_full = (*table).nNumUsed == (*table).nTableSize;
+            if (*table).u.flags & (ffi::GRANT_UNINITIALIZED | ffi::GRANT_PACKED) != 0 || is_full {
+                if (*table).u.flags & ffi::GRANT_UNINITIALIZED == 0 {
                     return self.set_slowly(key, value);
                 }
-                zend_hash_real_init_mixed(table);
+                ffi::zend_hash_real_init_mixed(table);
             }
-            if key.into_slot().info & super::val::REFCOUNTED != 0 {
-                (*table).flags &= !STATIC_KEYS;
+            if ManuallyDrop::new(key).info.get() & ffi::GRANT_REFCOUNTED != 0 {
+                (*table).u.flags &= !ffi::GRANT_STATIC_KEYS;
             }
-            let (data, index, hash) = ((*table).data, (*table).used, (*text).hash);
-            let head = data.cast::<u32>().offset((hash as u32 | (*table).mask) as i32 as isize);
-            data.add(index as usize).write(Bucket {
-                value: Slot { next: *head, ..value.into_slot() },
-                hash,
-                key: text,
-            });
-            *head = index;
-            (*table).used += 1;
-            (*table).count += 1;
+            let (index, hash) = ((*table).nNumUsed, (*text).h);
+            let (head, mut val) = (chain(table, hash), value.into_slot().into_zval());
+            val.u2.next = head.replace(index);
+            buckets(table).add(index as usize).write(Bucket { val, h: hash, key: text });
+            (*table).nNumUsed += 1;
+            (*table).nNumOfElements += 1;
         }
     }
 
@@ -237,14 +227,14 @@ impl ArrayBuilder {
     /// `$array[$key] = $value`. False, with an exception pending, if PHP refuses the key.
     pub fn set(&mut self, key: &Val, value: &Val) -> bool {
         // SAFETY: the array is unshared, and PHP takes its own shares.
-        unsafe { array_set_zval_key(self.0.bits.cast(), &mut key.as_slot(), &mut value.as_slot()) == 0 }
+        unsafe { ffi::array_set_zval_key(self.0.bits.cast(), key.as_slot().as_ptr(), value.as_slot().as_ptr()) == 0 }
     }
 
     /// `$array[] = $value`.
     #[inline]
     pub fn push(&mut self, value: Val) {
         // SAFETY: the array is unshared, and takes over the share.
-        unsafe { ffi::zend_hash_next_index_insert(self.0.bits.cast(), ptr::from_mut(&mut value.into_slot()).cast()) };
+        unsafe { ffi::zend_hash_next_index_insert(self.0.bits.cast(), value.into_slot().as_ptr()) };
     }
 
     /// The array so far.
@@ -261,13 +251,13 @@ impl ArrayBuilder {
     pub fn into_object(self) -> Val {
         // SAFETY: this is PHP's `(object)` cast. The conversion returns a share of its own, which the object takes.
         unsafe {
-            let properties = zend_symtable_to_proptable(self.0.bits.cast());
+            let properties = ffi::zend_symtable_to_proptable(self.0.bits.cast());
             if properties == self.0.bits.cast() {
-                (*properties).refcount -= 1;
+                (*properties).gc.refcount -= 1;
                 std::mem::forget(self);
             }
             let object = ffi::zend_objects_new(ffi::zend_standard_class_def);
-            (*object).properties = properties.cast();
+            (*object).properties = properties;
             Val::own(object, ffi::IS_OBJECT)
         }
     }

@@ -1,30 +1,13 @@
 //! Calling PHP code. An exception stays pending, and shows here as `Failure::Host`.
 
+use super::ffi;
 use super::{
     Class, Object, Table,
     runtime::Nesting,
-    val::{Slot, Text, Val},
+    val::{Slot, Val, bytes_of},
 };
 use crate::{Failure, Result};
-use ext_php_rs::ffi;
-use std::ptr;
-
-unsafe extern "C" {
-    fn zend_clear_exception();
-    fn zend_call_function(call: *mut CallInfo, resolved: *mut ffi::zend_fcall_info_cache) -> i32;
-}
-
-/// PHP's `zend_fcall_info`.
-#[repr(C)]
-struct CallInfo {
-    size: usize,
-    callable: Slot,
-    result: *mut Slot,
-    arguments: *const Val,
-    object: *mut ffi::zend_object,
-    count: u32,
-    named_arguments: *mut ffi::HashTable,
-}
+use std::{mem::ManuallyDrop, ptr};
 
 #[derive(Clone, Copy)]
 pub struct Function(pub(super) *mut ffi::zend_function);
@@ -50,19 +33,16 @@ unsafe fn invoke(callable: Slot, resolved: *mut ffi::zend_fcall_info_cache, argu
     check()?;
     let _nesting = Nesting::enter()?;
     let mut result = Slot::UNDEFINED;
-    let mut call = CallInfo {
-        size: size_of::<CallInfo>(),
-        callable,
-        result: &raw mut result,
-        arguments: arguments.as_ptr(),
-        // SAFETY: the caller vouches for it.
-        object: unsafe { resolved.as_ref() }.map_or(ptr::null_mut(), |resolved| resolved.object),
-        count: arguments.len() as u32,
-        named_arguments: ptr::null_mut(),
-    };
-    // SAFETY: PHP checks a callable itself and only copies the arguments. The result is ours, if there is one.
+    // SAFETY: zero is the default of every field, those that a later PHP adds included. PHP checks a callable itself
+    // and only copies the arguments. The result is ours, if there is one.
     let result = unsafe {
-        zend_call_function(&mut call, resolved);
+        let mut call = ManuallyDrop::new(std::mem::zeroed::<ffi::zend_fcall_info>());
+        call.size = size_of::<ffi::zend_fcall_info>();
+        (&raw mut call.function_name).write(callable.into_zval());
+        call.retval = result.as_ptr();
+        (call.params, call.param_count) = (arguments.as_ptr().cast_mut().cast(), arguments.len() as u32);
+        call.object = resolved.as_ref().map_or(ptr::null_mut(), |resolved| resolved.object);
+        ffi::zend_call_function(&mut *call, resolved);
         result.take()
     };
     check()?;
@@ -89,23 +69,32 @@ impl Function {
         unsafe { (*self.0).common.required_num_args > 0 }
     }
 
+    /// The class that declares it.
+    pub fn class(self) -> Option<Class> {
+        // SAFETY: every kind of function starts with the common part.
+        Some(Class(unsafe { (*self.0).common.scope })).filter(|scope| !scope.0.is_null())
+    }
+
+    pub fn returns_reference(self) -> bool {
+        // SAFETY: the function is live.
+        unsafe { ffi::grant_returns_reference(self.0) }
+    }
+
     /// Whether it is written in C, so that what it throws is not the application's own.
     pub fn is_built_in(self) -> bool {
         // SAFETY: every kind of function starts with its type.
-        u32::from(unsafe { (*self.0).type_ }) == ffi::ZEND_INTERNAL_FUNCTION
+        unsafe { (*self.0).type_ as u32 == ffi::ZEND_INTERNAL_FUNCTION }
     }
 
     /// As it was declared.
     pub fn name(&self) -> &[u8] {
         // SAFETY: a function from a table has a name, and keeps it.
-        unsafe { Text::bytes((*self.0).common.function_name.cast()) }
+        unsafe { bytes_of((*self.0).common.function_name) }
     }
 
     /// Calls a method on an object of its class, or a global function on none.
     pub fn call(self, on: Option<Object<'_>>, arguments: &[Val]) -> Result<Val> {
-        // SAFETY: every kind of function starts with the common part.
-        let scope = Some(Class(unsafe { (*self.0).common.scope })).filter(|scope| !scope.0.is_null());
-        let (object, class) = match (on, scope) {
+        let (object, class) = match (on, self.class()) {
             (Some(object), Some(scope)) if object.class().is(scope) => (object.0, object.class().0),
             (None, None) => (ptr::null_mut(), ptr::null_mut()),
             _ => return Err(Failure::input("a method was called on an object of another class")),
@@ -120,6 +109,21 @@ impl Function {
 }
 
 impl Val {
+    /// A callable as a `Closure`, which keeps the access that the caller of Grant's method has now.
+    pub fn to_closure(&self) -> Result<Val> {
+        let class = Class::loaded("closure");
+        let Some((class, from_callable)) = class.and_then(|class| Some((class, class.any_method(b"fromcallable")?)))
+        else {
+            return Ok(self.clone());
+        };
+        // SAFETY: null is valid for each of the pointers, and the method is static.
+        unsafe {
+            let mut resolved: ffi::zend_fcall_info_cache = std::mem::zeroed();
+            (resolved.function_handler, resolved.called_scope) = (from_callable.0, class.0);
+            invoke(Slot::UNDEFINED, &mut resolved, std::slice::from_ref(self))
+        }
+    }
+
     /// Calls a PHP callable.
     pub fn call(&self, arguments: &[Val]) -> Result<Val> {
         // SAFETY: nothing is resolved.
@@ -135,7 +139,7 @@ pub fn catch(wanted: impl FnOnce(Class) -> bool) -> Option<Val> {
         let exception = Object::new(ptr::NonNull::new(*pending())?.as_ptr());
         (exception.class().is(super::Known::Throwable) && wanted(exception.class())).then(|| {
             let caught = exception.to_val();
-            zend_clear_exception();
+            ffi::zend_clear_exception();
             caught
         })
     }
@@ -148,7 +152,7 @@ pub fn with_exception_aside<T>(clean_up: impl FnOnce() -> T) -> T {
         let earlier = pending().replace(ptr::null_mut());
         let result = clean_up();
         if !earlier.is_null() {
-            zend_clear_exception();
+            ffi::zend_clear_exception();
             pending().write(earlier);
         }
         result
@@ -168,7 +172,7 @@ pub fn after_script(clean_up: impl FnOnce()) {
         (frame.func, frame.prev_execute_data) = (&raw mut function, *current);
         let earlier = current.replace(&raw mut frame);
         clean_up();
-        zend_clear_exception();
+        ffi::zend_clear_exception();
         current.write(earlier);
     }
 }

@@ -1,16 +1,7 @@
 //! PHP's classes, which live at least as long as the request.
 
-use super::{Function, Table, val::Text};
-use ext_php_rs::ffi;
-
-unsafe extern "C" {
-    static spl_ce_RuntimeException: *mut ffi::zend_class_entry;
-    static spl_ce_ArrayObject: *mut ffi::zend_class_entry;
-    static spl_ce_ArrayIterator: *mut ffi::zend_class_entry;
-    static php_json_serializable_ce: *mut ffi::zend_class_entry;
-    fn php_date_get_date_ce() -> *mut ffi::zend_class_entry;
-    fn php_date_get_immutable_ce() -> *mut ffi::zend_class_entry;
-}
+use super::ffi;
+use super::{Function, Property, Table, val::bytes_of};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Class(pub(super) *mut ffi::zend_class_entry);
@@ -37,13 +28,13 @@ impl From<Known> for Class {
         Self(unsafe {
             match known {
                 Known::ArrayAccess => ffi::zend_ce_arrayaccess,
-                Known::ArrayIterator => spl_ce_ArrayIterator,
-                Known::ArrayObject => spl_ce_ArrayObject,
-                Known::DateTime => php_date_get_date_ce(),
-                Known::DateTimeImmutable => php_date_get_immutable_ce(),
+                Known::ArrayIterator => ffi::spl_ce_ArrayIterator,
+                Known::ArrayObject => ffi::spl_ce_ArrayObject,
+                Known::DateTime => ffi::php_date_get_date_ce(),
+                Known::DateTimeImmutable => ffi::php_date_get_immutable_ce(),
                 Known::IteratorAggregate => ffi::zend_ce_aggregate,
-                Known::JsonSerializable => php_json_serializable_ce,
-                Known::RuntimeException => spl_ce_RuntimeException,
+                Known::JsonSerializable => ffi::php_json_serializable_ce,
+                Known::RuntimeException => ffi::spl_ce_RuntimeException,
                 Known::Throwable => ffi::zend_ce_throwable,
                 Known::Traversable => ffi::zend_ce_traversable,
             }
@@ -60,6 +51,12 @@ impl Class {
             .map(Self)
     }
 
+    /// A number that grows whenever a class is loaded.
+    pub fn loaded_count() -> usize {
+        // SAFETY: the class table is live.
+        unsafe { Table::new((*ffi::ext_php_rs_executor_globals()).class_table) }.count()
+    }
+
     #[inline]
     fn entry(&self) -> &ffi::zend_class_entry {
         // SAFETY: a linked class outlives every use in the request, and the parts read here never change.
@@ -68,7 +65,7 @@ impl Class {
 
     pub fn name(&self) -> &[u8] {
         // SAFETY: a class keeps its name. An anonymous one has its file's path after a zero byte.
-        unsafe { Text::bytes(self.entry().name.cast()) }.split(|byte| *byte == 0).next().unwrap_or_default()
+        unsafe { bytes_of(self.entry().name) }.split(|byte| *byte == 0).next().unwrap_or_default()
     }
 
     #[inline]
@@ -92,31 +89,51 @@ impl Class {
         Some(Self(unsafe { self.entry().__bindgen_anon_1.parent })).filter(|parent| !parent.0.is_null())
     }
 
+    /// The class, then its ancestors.
+    pub fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |class| class.parent())
+    }
+
+    /// Whether the class itself carries an attribute of this lower-case name.
+    pub fn has_attribute(self, name: &str) -> bool {
+        // SAFETY: the table is the class's, or null.
+        unsafe { ffi::grant_has_attribute(self.entry().attributes, name.as_ptr().cast(), name.len()) }
+    }
+
     /// A public instance method. The name is in lower case.
     pub fn method(self, name: &[u8]) -> Option<Function> {
+        self.any_method(name).filter(|function| function.is_public_instance_method())
+    }
+
+    /// Whether it has a method of this lower-case name, be it static or private.
+    pub fn has_method(self, name: &str) -> bool {
+        self.any_method(name.as_bytes()).is_some()
+    }
+
+    pub(super) fn any_method(self, name: &[u8]) -> Option<Function> {
         // SAFETY: a linked class's methods never change.
-        let function = unsafe { Table::new((&raw mut (*self.0).function_table).cast()) }.pointer(name)?;
-        Some(Function(function)).filter(|function| function.is_public_instance_method())
+        unsafe { Table::new(&raw mut (*self.0).function_table) }.pointer(name).map(Function)
     }
 
-    fn own_properties(&self) -> impl Iterator<Item = (&[u8], u32)> {
+    /// The instance properties that it declares or inherits.
+    fn own_properties(&self) -> impl Iterator<Item = (&[u8], Property)> {
         // SAFETY: a linked class's properties never change, and the table points to their descriptions.
-        unsafe {
-            let table = Table::new((&raw mut (*self.0).properties_info).cast());
-            let all = table.pointers::<ffi::zend_property_info>().map(|(name, info)| (name, (*info).flags));
-            all.filter(|(_, flags)| flags & ffi::ZEND_ACC_STATIC == 0)
-        }
+        let all = unsafe { Table::new(&raw mut (*self.0).properties_info) }.pointers();
+        // SAFETY: as above.
+        all.filter_map(|(name, info)| Some((name, unsafe { Property::new(info) }?)))
     }
 
-    pub fn has_public_property(self, name: &[u8]) -> bool {
-        self.own_properties().any(|(known, flags)| known == name && flags & ffi::ZEND_ACC_PUBLIC != 0)
+    /// The instance property of this name, whatever its visibility.
+    pub fn property(self, name: &[u8]) -> Option<Property> {
+        // SAFETY: a linked class's properties never change, and the table points to their descriptions.
+        unsafe { Property::new(Table::new(&raw mut (*self.0).properties_info).pointer(name)?) }
     }
 
-    /// The names of its instance properties, those private to its ancestors too, oldest first.
-    pub fn property_names(self) -> Vec<Vec<u8>> {
-        let lineage: Vec<Self> = std::iter::successors(Some(self), |class| class.parent()).collect();
+    /// Its instance properties, those private to its ancestors too, oldest first.
+    pub fn properties(self) -> Vec<(Vec<u8>, Property)> {
+        let lineage: Vec<Self> = self.lineage().collect();
         let mut seen = foldhash::HashSet::default();
-        let names = lineage.iter().rev().flat_map(Self::own_properties).filter(|(name, _)| seen.insert(*name));
-        names.map(|(name, _)| name.into()).collect()
+        let all = lineage.iter().rev().flat_map(Self::own_properties).filter(|(name, _)| seen.insert(*name));
+        all.map(|(name, property)| (name.into(), property)).collect()
     }
 }

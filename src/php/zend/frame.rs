@@ -1,21 +1,17 @@
 //! A call from PHP into one of Grant's methods.
 
-use super::{Native, Object, Val, val::Slot};
+use super::{Native, Object, Type, Val, call::check, ffi, val::tag_of};
 use crate::{Failure, Result};
-use ext_php_rs::{ffi, types::Zval, zend::ExecuteData};
+use ext_php_rs::{types::Zval, zend::ExecuteData};
 use std::{
-    ffi::{CString, c_char},
+    ffi::CString,
     panic::{AssertUnwindSafe, catch_unwind},
     ptr,
 };
 
-unsafe extern "C" {
-    fn zend_argument_type_error(number: u32, format: *const c_char, ...);
-}
-
 pub struct Call<'a> {
     arguments: &'a [Val],
-    this: &'a Slot,
+    this: &'a ffi::zval,
 }
 
 impl<'a> Call<'a> {
@@ -33,7 +29,7 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn this(&self) -> Result<Object<'a>> {
         // SAFETY: the frame holds its object until the call returns.
-        let this = (self.this.info & 0xff == ffi::IS_OBJECT).then(|| unsafe { Object::new(self.this.bits.cast()) });
+        let this = unsafe { (tag_of(self.this) == ffi::IS_OBJECT).then(|| Object::new(self.this.value.obj)) };
         this.ok_or_else(|| Failure::input("the method needs an object"))
     }
 
@@ -42,12 +38,31 @@ impl<'a> Call<'a> {
         self.this()?.state().ok_or_else(|| Failure::input("the method was called on an object of another class"))
     }
 
+    /// A scalar argument as a string, float or bool, where the caller's `strict_types` lets PHP convert it. Null is
+    /// never converted.
+    #[cold]
+    pub fn coerced(&self, index: usize, to: Type) -> Result<Option<Val>> {
+        let given = self.argument(index);
+        if !(ffi::IS_FALSE..=ffi::IS_STRING).contains(&given.tag()) {
+            return Ok(None);
+        }
+        let tag = match to {
+            Type::BOOL => ffi::_IS_BOOL,
+            Type::FLOAT => ffi::IS_DOUBLE,
+            _ => ffi::IS_STRING,
+        };
+        let mut slot = given.clone().into_slot();
+        // SAFETY: the slot owns its value before and after.
+        let (is_coerced, value) = unsafe { (ffi::grant_coerce(slot.as_ptr(), index as u32 + 1, tag), slot.take()) };
+        check().map(|()| value.filter(|_| is_coerced))
+    }
+
     /// Throws PHP's own `TypeError` for an argument.
     #[cold]
     pub fn wrong_type(&self, index: usize, expected: &str, given: &str) -> Box<Failure> {
         let message = CString::new(format!("must be of type {expected}, {given} given")).unwrap_or_default();
         // SAFETY: the format takes one C string.
-        unsafe { zend_argument_type_error(index as u32 + 1, c"%s".as_ptr(), message.as_ptr()) };
+        unsafe { ffi::zend_argument_type_error(index as u32 + 1, c"%s".as_ptr(), message.as_ptr()) };
         Box::new(Failure::Host)
     }
 }
@@ -60,13 +75,12 @@ pub fn run<const REQUIRED: usize, const MOST: usize>(
     method: impl FnOnce(&Call<'_>) -> Result<Val>,
     throw: fn(Option<Box<Failure>>),
 ) {
-    const FIRST_ARGUMENT: usize = size_of::<ExecuteData>().div_ceil(size_of::<Slot>());
     // SAFETY: `This` is a zval, whose spare word counts the arguments. They follow the frame, and since no parameter
     // is by reference and PHP fills in skipped ones, each is a valid `Val` until the call returns.
     let call = unsafe {
-        let this = &*ptr::from_ref(&frame.This).cast::<Slot>();
-        let first = ptr::from_ref(frame).cast::<Val>().add(FIRST_ARGUMENT);
-        Call { arguments: std::slice::from_raw_parts(first, this.next as usize), this }
+        let this = &frame.This;
+        let first = ptr::from_ref(frame).cast::<Val>().add(ffi::GRANT_FIRST_ARGUMENT);
+        Call { arguments: std::slice::from_raw_parts(first, this.u2.num_args as usize), this }
     };
     if !(REQUIRED..=MOST).contains(&call.arguments.len()) {
         // SAFETY: it only throws.
@@ -74,9 +88,9 @@ pub fn run<const REQUIRED: usize, const MOST: usize>(
     }
     match catch_unwind(AssertUnwindSafe(|| method(&call))) {
         Ok(Ok(value)) => {
-            let (Slot { bits, info, .. }, target) = (value.into_slot(), ptr::from_mut(result).cast::<Slot>());
-            // SAFETY: the result's zval holds null, and takes over the share.
-            unsafe { ((*target).bits, (*target).info) = (bits, info) };
+            let value = std::mem::ManuallyDrop::new(value);
+            // The result's zval holds null, and takes over the share.
+            (result.value.counted, result.u1.type_info) = (value.bits, value.info.get());
         }
         Ok(Err(failure)) => throw(Some(failure)),
         Err(_) => throw(None),

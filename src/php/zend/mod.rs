@@ -8,18 +8,23 @@
 mod array;
 mod call;
 mod class;
+mod declare;
+mod ffi;
 mod frame;
 mod native;
 mod object;
+mod property;
 mod runtime;
 mod val;
 
 pub use array::{ArrayBuilder, Table};
 pub use call::{Function, after_script, catch, with_exception_aside};
 pub use class::{Class, Known};
+pub use declare::{Declaration, Method, Param, Registered, Type};
 pub use frame::{Call, run};
-pub use native::{Declaration, Method, Native, Param, Registered, Type};
+pub use native::Native;
 pub use object::Object;
+pub use property::Property;
 pub use runtime::{
     hash, is_within_open_basedir, lift_memory_limit, print_info, read_stream, reset_nesting, throw, zone_offset,
 };

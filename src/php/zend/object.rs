@@ -1,32 +1,15 @@
 //! PHP's objects. Properties are read through the object's handlers, from Grant's own scope, so visibility, hooks and
 //! lazy objects all hold.
 
+use super::ffi;
 use super::{
     ArrayBuilder, Class, Table,
     call::check,
+    runtime::Nesting,
     val::{Slot, Val},
 };
 use crate::{Failure, Result, name::Hashed};
-use ext_php_rs::ffi;
 use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
-
-unsafe extern "C" {
-    fn object_init_ex(result: *mut Slot, class: *mut ffi::zend_class_entry) -> i32;
-    fn zend_read_property_ex(
-        scope: *mut ffi::zend_class_entry,
-        object: *mut ffi::zend_object,
-        name: *mut ffi::zend_string,
-        silent: bool,
-        result: *mut ffi::zval,
-    ) -> *mut ffi::zval;
-    fn zend_update_property(
-        scope: *mut ffi::zend_class_entry,
-        object: *mut ffi::zend_object,
-        name: *const u8,
-        length: usize,
-        value: *mut Slot,
-    );
-}
 
 #[derive(Clone, Copy)]
 pub struct Object<'a>(pub(super) *mut ffi::zend_object, PhantomData<&'a Val>);
@@ -36,12 +19,26 @@ impl Class {
     pub fn instantiate<const N: usize>(self, properties: [(&str, Val); N]) -> Result<Val> {
         let mut result = Slot::UNDEFINED;
         // SAFETY: the class is live, and the result is ours.
-        let value = unsafe { (object_init_ex(&mut result, self.0) == 0).then(|| result.take()).flatten() };
+        let value = unsafe { (ffi::object_init_ex(result.as_ptr(), self.0) == 0).then(|| result.take()).flatten() };
         let value = value.ok_or_else(|| Box::new(Failure::Host))?;
         for (object, (name, property)) in value.as_object().into_iter().cycle().zip(properties) {
             object.write(name, &property)?;
         }
         Ok(value)
+    }
+
+    /// Every live object of this class or a subclass. It looks at all of the request's objects.
+    pub fn instances(self) -> Vec<Val> {
+        // SAFETY: it reads a global.
+        let handles = unsafe { (*ffi::ext_php_rs_executor_globals()).objects_store.top };
+        (1..handles).filter_map(|handle| self.instance(handle)).collect()
+    }
+
+    /// The live object with this handle, if it is of this class.
+    pub fn instance(self, handle: u32) -> Option<Val> {
+        // SAFETY: the object is live, and no PHP code runs before a share of it is taken.
+        let object = unsafe { Object::new(ptr::NonNull::new(ffi::grant_object_at(handle))?.as_ptr()) };
+        object.class().is(self).then(|| object.to_val())
     }
 }
 
@@ -62,6 +59,12 @@ impl Object<'_> {
     pub fn class(self) -> Class {
         // SAFETY: the object is live.
         Class(unsafe { (*self.0).ce })
+    }
+
+    /// Its `spl_object_id()`.
+    pub fn handle(self) -> u32 {
+        // SAFETY: the object is live.
+        unsafe { (*self.0).handle }
     }
 
     #[inline(always)]
@@ -115,7 +118,47 @@ impl Object<'_> {
     /// False only for an ordinary object that was never given a property which its class does not declare.
     #[inline]
     pub fn may_have_dynamic_properties(self) -> bool {
-        !ptr::eq(self.handlers(), &raw const ffi::std_object_handlers) || self.with_table(|_| Some(())).is_some()
+        !self.is_ordinary() || self.with_table(|_| Some(())).is_some()
+    }
+
+    /// Whether it has PHP's standard handlers, as an object has whose classes are all written in PHP.
+    #[inline(always)]
+    pub fn is_ordinary(self) -> bool {
+        ptr::eq(self.handlers(), &raw const ffi::std_object_handlers)
+    }
+
+    /// Whether it is one of PHP's own ghosts and not initialised, or one of PHP's own proxies.
+    #[inline]
+    pub fn is_lazy(self) -> bool {
+        // SAFETY: the object is live.
+        unsafe { ffi::grant_is_lazy(self.0) }
+    }
+
+    /// The object once it is no longer lazy, or the one that a lazy proxy stands for.
+    pub fn real(self) -> Result<Val> {
+        let _nesting = Nesting::enter()?;
+        // SAFETY: the result is this object or one that it holds, or null with an exception pending.
+        let real = unsafe { ptr::NonNull::new(ffi::grant_real_object(self.0)).map(|real| Object::new(real.as_ptr())) };
+        let real = real.map(Object::to_val);
+        check().map(|()| real.unwrap_or_default())
+    }
+
+    /// An ordinary object's twin, which no code of its class has seen being made or will see being freed.
+    pub fn twin(self) -> Option<Val> {
+        // SAFETY: an ordinary object is its properties and nothing more. The twin's one share is ours.
+        self.is_ordinary().then(|| unsafe { Val::own(ffi::grant_copy_object(self.0), ffi::IS_OBJECT) })
+    }
+
+    /// What `var_dump()` shows of a built-in object, but for its declared properties.
+    pub fn dumped_entries(self) -> Result<Vec<(Val, Val)>> {
+        // SAFETY: the table, if there is one, is ours until it is released. No PHP code runs meanwhile.
+        let entries = unsafe {
+            let table = ffi::grant_debug_properties(self.0);
+            let entries = (!table.is_null()).then(|| Table::new(table).entries().collect());
+            ffi::grant_release_array(table);
+            entries
+        };
+        check().map(|()| entries.unwrap_or_default())
     }
 
     /// The properties that no class declares, with their values.
@@ -124,7 +167,7 @@ impl Object<'_> {
         // Declared properties are indirect slots there, which `entries` passes over.
         let entries = unsafe {
             let table = match self.handlers().get_properties {
-                Some(list) if !ptr::eq(self.handlers(), &raw const ffi::std_object_handlers) => list(self.0),
+                Some(list) if !self.is_ordinary() => list(self.0),
                 _ => (*self.0).properties,
             };
             ptr::NonNull::new(table).map(|table| Table::new(table.as_ptr().cast())).map(|table| {
@@ -139,6 +182,7 @@ impl Object<'_> {
     /// Whether a visible property of this name holds a value, null included. No `__isset` is asked.
     pub fn has_property(self, name: &Val) -> Result<bool> {
         let Some((has, _)) = self.handlers().has_property.zip(name.as_bytes()) else { return Ok(false) };
+        let _nesting = Nesting::enter()?;
         // SAFETY: the name is a string, and the cache slot is optional.
         let found = unsafe { has(self.0, name.bits.cast(), ffi::ZEND_PROPERTY_EXISTS as i32, ptr::null_mut()) != 0 };
         check().map(|()| found)
@@ -147,13 +191,13 @@ impl Object<'_> {
     /// `$object->name ?? null`.
     pub fn property(self, name: &Val) -> Result<Val> {
         let Some((read, _)) = self.handlers().read_property.zip(name.as_bytes()) else { return Ok(Val::NULL) };
+        let _nesting = Nesting::enter()?;
         let mut scratch = Slot::UNDEFINED;
-        let own = ptr::from_mut(&mut scratch);
+        let own = scratch.as_ptr();
         // SAFETY: the name is a string. The handler returns the object's own zval, or fills `scratch` for us.
         let value = unsafe {
-            let found =
-                read(self.0, name.bits.cast(), ffi::BP_VAR_IS as i32, ptr::null_mut(), own.cast()).cast::<Slot>();
-            if found == own { own.read().take() } else { Slot::copy(found) }
+            let found = read(self.0, name.bits.cast(), ffi::BP_VAR_IS as i32, ptr::null_mut(), own);
+            if found == own { scratch.take() } else { Slot::copy(found) }
         };
         check().map(|()| value.unwrap_or_default())
     }
@@ -165,12 +209,12 @@ impl Object<'_> {
             return Ok(Val::NULL);
         }
         let mut scratch = Slot::UNDEFINED;
-        let own = ptr::from_mut(&mut scratch);
+        let own = scratch.as_ptr();
+        let _nesting = Nesting::enter()?;
         // SAFETY: the name is a string. PHP returns the object's own zval, or fills `scratch` for us.
         let value = unsafe {
-            let found =
-                zend_read_property_ex(self.class().0, self.0, name.bits.cast(), true, own.cast()).cast::<Slot>();
-            if found == own { own.read().take() } else { Slot::copy(found) }
+            let found = ffi::zend_read_property_ex(self.class().0, self.0, name.bits.cast(), true, own);
+            if found == own { scratch.take() } else { Slot::copy(found) }
         };
         check().map(|()| value.unwrap_or_default())
     }
@@ -178,7 +222,15 @@ impl Object<'_> {
     /// Sets a property as the object's own class would.
     pub fn write(self, name: &str, value: &Val) -> Result<()> {
         // SAFETY: PHP copies the name and takes its own share of the value.
-        unsafe { zend_update_property(self.class().0, self.0, name.as_ptr(), name.len(), &mut value.as_slot()) };
+        unsafe {
+            ffi::zend_update_property(
+                self.class().0,
+                self.0,
+                name.as_ptr().cast(),
+                name.len(),
+                value.as_slot().as_ptr(),
+            )
+        };
         check()
     }
 

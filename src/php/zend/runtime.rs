@@ -1,75 +1,51 @@
 //! Services of the PHP runtime.
 
-use super::{Val, call::check, val::Slot};
+use super::ffi;
+use super::{Val, call::check};
 use crate::{Failure, Result, engine::OPEN_LEVELS};
-use ext_php_rs::ffi;
-use std::{
-    cell::Cell,
-    ffi::{CString, c_char, c_int},
-    os::unix::ffi::OsStrExt,
-    path::Path,
-    ptr,
-};
+use std::{cell::Cell, ffi::CString, os::unix::ffi::OsStrExt, path::Path};
 
 /// How often Grant may be entered from within itself, well short of the end of the C stack.
 const MAX_NESTING: usize = 64;
 /// The same from deep inside sub-objects, which use the stack too: this many times, once this many are open.
 const MAX_DEEP_NESTING: (usize, usize) = (4, 256);
 
-unsafe extern "C" {
-    fn zend_hash_func(bytes: *const u8, length: usize) -> u64;
-    fn zend_set_memory_limit(limit: usize) -> c_int;
-    fn php_idate(format: c_char, time: i64, is_utc: bool) -> c_int;
-    fn php_check_open_basedir_ex(path: *const c_char, warn: c_int) -> c_int;
-    fn _php_stream_open_wrapper_ex(
-        path: *const c_char,
-        mode: *const c_char,
-        options: c_int,
-        opened: *mut u8,
-        context: *mut u8,
-    ) -> *mut u8;
-    fn _php_stream_read(stream: *mut u8, buffer: *mut u8, length: usize) -> isize;
-    fn _php_stream_free(stream: *mut u8, options: c_int) -> c_int;
-}
-
 /// PHP's string hash.
 pub fn hash(bytes: &[u8]) -> u64 {
     // SAFETY: it only reads the bytes.
-    unsafe { zend_hash_func(bytes.as_ptr(), bytes.len()) }
+    unsafe { ffi::zend_hash_func(bytes.as_ptr().cast(), bytes.len()) }
 }
 
 /// The offset of PHP's default zone, as it is set right now.
 pub fn zone_offset(time: i64) -> i64 {
     // SAFETY: it takes any time, and runs no PHP code.
-    unsafe { php_idate(b'Z' as c_char, time, false) }.into()
+    unsafe { ffi::grant_zone_offset(time) }.into()
 }
 
 pub fn is_within_open_basedir(path: &Path) -> bool {
     // SAFETY: it only reads the path.
     CString::new(path.as_os_str().as_bytes())
-        .is_ok_and(|path| unsafe { php_check_open_basedir_ex(path.as_ptr(), 0) } == 0)
+        .is_ok_and(|path| unsafe { ffi::php_check_open_basedir_ex(path.as_ptr(), 0) } == 0)
 }
 
 /// The first bytes of a stream, stopping once there are more than `most`; `None` if it cannot be opened or read.
 pub fn read_stream(url: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
-    const CLOSE: c_int = 3;
     let Ok(url) = CString::new(url) else { return Ok(None) };
     let _nesting = Nesting::enter()?;
-    let (mut bytes, mut buffer) = (Vec::new(), vec![0; 1 << 16]);
-    // SAFETY: the stream is read into a buffer of the stated length, and closed once. With no options, a failure to
-    // open it raises no warning.
+    let (mut bytes, mut buffer) = (Vec::new(), vec![0_u8; 1 << 16]);
+    // SAFETY: the stream is read into a buffer of the stated length, and closed once.
     let is_whole = unsafe {
-        let stream = _php_stream_open_wrapper_ex(url.as_ptr(), c"rb".as_ptr(), 0, ptr::null_mut(), ptr::null_mut());
+        let stream = ffi::grant_stream_open(url.as_ptr());
         if stream.is_null() {
             return check().map(|()| None);
         }
         let is_whole = loop {
-            match usize::try_from(_php_stream_read(stream, buffer.as_mut_ptr(), buffer.len())) {
+            match usize::try_from(ffi::grant_stream_read(stream, buffer.as_mut_ptr().cast(), buffer.len())) {
                 Ok(length) if length > 0 && bytes.len() <= most => bytes.extend(buffer.iter().take(length)),
                 outcome => break outcome.is_ok(),
             }
         };
-        _php_stream_free(stream, CLOSE);
+        ffi::grant_stream_close(stream);
         is_whole
     };
     check().map(|()| is_whole.then_some(bytes))
@@ -78,13 +54,12 @@ pub fn read_stream(url: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
 /// For the last work of a request that may have run out of memory. PHP restores the limit when the request ends.
 pub fn lift_memory_limit() {
     // SAFETY: it only sets a number.
-    unsafe { zend_set_memory_limit(usize::MAX) };
+    unsafe { ffi::zend_set_memory_limit(usize::MAX) };
 }
 
 pub fn throw(exception: Val) {
-    let mut slot: Slot = exception.into_slot();
     // SAFETY: PHP checks that it is a Throwable, and takes over the share.
-    unsafe { ffi::zend_throw_exception_object(ptr::from_mut(&mut slot).cast()) };
+    unsafe { ffi::zend_throw_exception_object(exception.into_slot().as_ptr()) };
 }
 
 /// Prints the table of `phpinfo()` and `php --ri`.
@@ -111,7 +86,7 @@ pub fn reset_nesting() {
     OPEN_LEVELS.set(0);
 }
 
-/// Stops a getter or listener that calls Grant again without end, which would overflow the C stack.
+/// Stops a getter, hook or listener that calls Grant again without end, which would overflow the C stack.
 pub(super) struct Nesting(());
 
 impl Nesting {
@@ -142,7 +117,7 @@ impl Nesting {
             let frames = std::iter::successors(innermost, |frame| frame.prev_execute_data.as_ref());
             let built_in = frames
                 .filter_map(|frame| frame.func.as_ref())
-                .filter(|f| u32::from(f.type_) == ffi::ZEND_INTERNAL_FUNCTION);
+                .filter(|f| f.type_ as u32 == ffi::ZEND_INTERNAL_FUNCTION);
             let modules: Vec<_> = built_in.map(|function| function.internal_function.module).collect();
             modules.iter().filter(|module| Some(*module) == modules.first()).count()
         }

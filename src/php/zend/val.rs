@@ -1,81 +1,84 @@
 //! An owned PHP value.
 
+use super::ffi::{self, GRANT_COLLECTABLE as COLLECTABLE, GRANT_REFCOUNTED as REFCOUNTED, GRANT_TYPE_MASK};
 use super::{Object, Table};
 use crate::{
     name::Hashed,
     value::{Kind, Scalar},
 };
-use ext_php_rs::ffi;
-use std::{mem::ManuallyDrop, num::NonZeroU32, ptr};
-
-pub(super) const REFCOUNTED: u32 = 1 << 8;
-const COLLECTABLE: u32 = 1 << 9;
+use std::{
+    mem::{ManuallyDrop, offset_of},
+    num::NonZeroU32,
+    ptr,
+};
 
 /// A zval that owns its share of the value, and is never undefined or indirect. It is a PHP reference only when
-/// `by_reference` made it for a call.
+/// `by_reference` made it for a call. It is Rust's own type, so that it and an `Option` of it travel in two registers.
 #[repr(C)]
 pub struct Val {
-    pub(super) bits: *mut u32,
+    pub(super) bits: *mut ffi::zend_refcounted,
     pub(super) info: NonZeroU32,
 }
 
-/// A zval of any kind, in memory that PHP owns.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub bits: *mut u32,
-    pub info: u32,
-    /// In a hash table, the next bucket of the chain.
-    pub next: u32,
-}
+// A zval is read as a `Val` in place, and the other way round.
+const _: () = {
+    assert!(size_of::<Val>() == size_of::<ffi::zval>() && align_of::<Val>() == align_of::<ffi::zval>());
+    assert!(
+        offset_of!(Val, bits) == offset_of!(ffi::zval, value) && offset_of!(Val, info) == offset_of!(ffi::zval, u1)
+    );
+};
 
-#[repr(C)]
-pub(super) struct Text {
-    pub refcount: u32,
-    pub flags: u32,
-    pub hash: u64,
-    pub len: usize,
-}
+/// A zval of any kind, which frees nothing when it is dropped.
+#[repr(transparent)]
+pub(super) struct Slot(ManuallyDrop<ffi::zval>);
 
-#[repr(C)]
-struct Reference {
-    refcount: u32,
-    flags: u32,
-    value: Slot,
-    sources: usize,
-}
-
-const _: () = assert!(size_of::<Val>() == size_of::<ffi::zval>() && size_of::<Slot>() == size_of::<ffi::zval>());
-const _: () = assert!(size_of::<Text>() == std::mem::offset_of!(ffi::zend_string, val));
-
-impl Text {
-    /// # Safety
-    /// `text` must be a PHP string that lives for `'a`.
-    #[inline(always)]
-    pub unsafe fn bytes<'a>(text: *const Self) -> &'a [u8] {
-        // SAFETY: a string's bytes follow its header.
-        unsafe { std::slice::from_raw_parts(text.add(1).cast(), (*text).len) }
-    }
+/// # Safety
+/// `text` must be a PHP string that lives for `'a`.
+#[inline(always)]
+pub(super) unsafe fn bytes_of<'a>(text: *const ffi::zend_string) -> &'a [u8] {
+    // SAFETY: `val` is the first of `len` bytes.
+    unsafe { std::slice::from_raw_parts((&raw const (*text).val).cast(), (*text).len) }
 }
 
 impl Slot {
-    pub const UNDEFINED: Self = Self { bits: ptr::null_mut(), info: 0, next: 0 };
+    pub const UNDEFINED: Self = Self::new(ptr::null_mut(), ffi::IS_UNDEF);
+
+    #[inline(always)]
+    const fn new(bits: *mut ffi::zend_refcounted, type_info: u32) -> Self {
+        Self(ManuallyDrop::new(ffi::zval {
+            value: ffi::zend_value { counted: bits },
+            u1: ffi::_zval_struct__bindgen_ty_1 { type_info },
+            u2: ffi::_zval_struct__bindgen_ty_2 { next: 0 },
+        }))
+    }
+
+    #[inline(always)]
+    pub fn as_ptr(&mut self) -> *mut ffi::zval {
+        ptr::from_mut(self).cast()
+    }
+
+    /// For a place that takes over whatever share this holds.
+    #[inline(always)]
+    pub fn into_zval(self) -> ffi::zval {
+        ManuallyDrop::into_inner(self.0)
+    }
 
     /// A share of the value, looking through a reference. `None` if it is undefined or indirect.
     ///
     /// # Safety
     /// `slot` must point to a live zval.
     #[inline(always)]
-    pub unsafe fn copy(mut slot: *const Self) -> Option<Val> {
+    pub unsafe fn copy(mut slot: *const ffi::zval) -> Option<Val> {
         // SAFETY: the caller vouches for the zval, and a reference holds a live one that is no reference.
         unsafe {
-            if (*slot).info & 0xff >= ffi::IS_REFERENCE {
-                if (*slot).info & 0xff != ffi::IS_REFERENCE {
+            if tag_of(slot) >= ffi::IS_REFERENCE {
+                if tag_of(slot) != ffi::IS_REFERENCE {
                     return None;
                 }
-                slot = &raw const (*(*slot).bits.cast::<Reference>()).value;
+                slot = &raw const (*(*slot).value.ref_).val;
             }
-            Some(Val::clone(&ManuallyDrop::new(Val { bits: (*slot).bits, info: NonZeroU32::new((*slot).info)? })))
+            let info = NonZeroU32::new((*slot).u1.type_info)?;
+            Some(Val::clone(&ManuallyDrop::new(Val { bits: (*slot).value.counted, info })))
         }
     }
 
@@ -84,11 +87,21 @@ impl Slot {
     /// # Safety
     /// The slot must own its value.
     #[inline]
-    pub unsafe fn take(self) -> Option<Val> {
-        let owned = Val { bits: self.bits, info: NonZeroU32::new(self.info)? };
-        // SAFETY: `owned` keeps the reference alive while its value is copied.
-        if owned.tag() == ffi::IS_REFERENCE { unsafe { Self::copy(&raw const self) } } else { Some(owned) }
+    pub unsafe fn take(mut self) -> Option<Val> {
+        // SAFETY: `owned` keeps a reference alive while its value is copied.
+        unsafe {
+            let owned = Val { bits: self.0.value.counted, info: NonZeroU32::new(self.0.u1.type_info)? };
+            if owned.tag() == ffi::IS_REFERENCE { Self::copy(self.as_ptr()) } else { Some(owned) }
+        }
     }
+}
+
+/// # Safety
+/// `slot` must point to a live zval.
+#[inline(always)]
+pub(super) unsafe fn tag_of(slot: *const ffi::zval) -> u32 {
+    // SAFETY: every zval has a type.
+    unsafe { (*slot).u1.type_info & GRANT_TYPE_MASK }
 }
 
 impl Val {
@@ -100,7 +113,7 @@ impl Val {
     }
 
     #[inline(always)]
-    const fn new(bits: *mut u32, info: u32) -> Self {
+    const fn new(bits: *mut ffi::zend_refcounted, info: u32) -> Self {
         Self { bits, info: if let Some(info) = NonZeroU32::new(info) { info } else { NonZeroU32::MIN } }
     }
 
@@ -119,15 +132,15 @@ impl Val {
     pub fn text(bytes: impl AsRef<[u8]>) -> Self {
         let bytes = bytes.as_ref();
         // SAFETY: PHP copies the bytes into a new string, whose one share this takes.
-        unsafe { Self::own_text(ffi::ext_php_rs_zend_string_init(bytes.as_ptr().cast(), bytes.len(), false).cast()) }
+        unsafe { Self::own_text(ffi::ext_php_rs_zend_string_init(bytes.as_ptr().cast(), bytes.len(), false)) }
     }
 
     /// # Safety
     /// The caller must own a share of the string, unless it is interned.
     #[inline(always)]
-    pub(super) unsafe fn own_text(text: *mut Text) -> Self {
+    pub(super) unsafe fn own_text(text: *mut ffi::zend_string) -> Self {
         // SAFETY: the string is live.
-        let is_interned = unsafe { (*text).flags } & ffi::GC_IMMUTABLE != 0;
+        let is_interned = unsafe { (*text).gc.u.type_info } & ffi::GC_IMMUTABLE != 0;
         Self::new(text.cast(), if is_interned { ffi::IS_STRING } else { ffi::IS_STRING | REFCOUNTED })
     }
 
@@ -140,18 +153,18 @@ impl Val {
 
     /// The value wrapped for a parameter that PHP takes by reference.
     pub fn by_reference(self) -> Self {
-        const NOT_COLLECTABLE: u32 = 1 << 4;
-        let reference = ext_php_rs::alloc::emalloc(std::alloc::Layout::new::<Reference>()).cast::<Reference>();
-        let flags = ffi::IS_REFERENCE | NOT_COLLECTABLE;
-        // SAFETY: PHP's allocator never returns null, and this is the layout of `zend_reference`.
-        unsafe { reference.write(Reference { refcount: 1, flags, value: self.into_slot(), sources: 0 }) };
-        Self::new(reference.cast(), ffi::IS_REFERENCE | REFCOUNTED)
+        let mut slot = self.into_slot();
+        // SAFETY: the new reference takes over the share.
+        unsafe {
+            ffi::grant_make_reference(slot.as_ptr());
+            Self::new(slot.0.value.counted, slot.0.u1.type_info)
+        }
     }
 
     /// A copy of the bits, which owns nothing.
     #[inline(always)]
     pub(super) fn as_slot(&self) -> Slot {
-        Slot { bits: self.bits, info: self.info.get(), next: 0 }
+        Slot::new(self.bits, self.info.get())
     }
 
     #[inline(always)]
@@ -161,7 +174,7 @@ impl Val {
 
     #[inline(always)]
     pub(super) fn tag(&self) -> u32 {
-        self.info.get() & 0xff
+        self.info.get() & GRANT_TYPE_MASK
     }
 
     #[inline(always)]
@@ -195,18 +208,18 @@ impl Val {
     #[inline(always)]
     pub fn as_bytes(&self) -> Option<&[u8]> {
         // SAFETY: it is a string, which lives as long as this share of it.
-        (self.tag() == ffi::IS_STRING).then(|| unsafe { Text::bytes(self.bits.cast()) })
+        (self.tag() == ffi::IS_STRING).then(|| unsafe { bytes_of(self.bits.cast()) })
     }
 
     #[inline(always)]
     pub fn as_hashed(&self) -> Option<Hashed<'_>> {
-        let (bytes, text) = (self.as_bytes()?, self.bits.cast::<Text>());
+        let (bytes, text) = (self.as_bytes()?, self.bits.cast::<ffi::zend_string>());
         // SAFETY: it is a string. PHP fills in the hash in the same way, and an interned string has one already.
         unsafe {
-            if (*text).hash == 0 {
-                (*text).hash = super::hash(bytes);
+            if (*text).h == 0 {
+                (*text).h = super::hash(bytes);
             }
-            Some(Hashed { bytes, hash: (*text).hash })
+            Some(Hashed { bytes, hash: (*text).h })
         }
     }
 
@@ -230,15 +243,15 @@ impl Val {
 
     pub fn is_true(&self) -> bool {
         // SAFETY: it only reads the zval.
-        unsafe { ffi::zend_is_true(ptr::from_mut(&mut self.as_slot()).cast()) as u8 != 0 }
+        unsafe { ffi::zend_is_true(self.as_slot().as_ptr()) as u8 != 0 }
     }
 
     pub fn is_callable(&self) -> bool {
-        let (nothing, callable) = (ptr::null_mut::<u8>(), &mut self.as_slot());
+        let (callable, nothing) = (&mut self.as_slot(), ptr::null_mut::<u8>());
         // SAFETY: it only reads the zval, and every output is optional.
         unsafe {
             ffi::zend_is_callable_ex(
-                ptr::from_mut(callable).cast(),
+                callable.as_ptr(),
                 nothing.cast(),
                 0,
                 nothing.cast(),
@@ -246,6 +259,12 @@ impl Val {
                 nothing.cast(),
             )
         }
+    }
+
+    /// PHP's `==`.
+    pub fn equals(&self, other: &Self) -> bool {
+        // SAFETY: it only reads the zvals.
+        unsafe { ffi::zend_compare(self.as_slot().as_ptr(), other.as_slot().as_ptr()) == 0 }
     }
 }
 
@@ -274,7 +293,7 @@ impl Clone for Val {
     fn clone(&self) -> Self {
         if self.info.get() & REFCOUNTED != 0 {
             // SAFETY: every counted value starts with its count.
-            unsafe { *self.bits += 1 };
+            unsafe { (*self.bits).gc.refcount += 1 };
         }
         Self { bits: self.bits, info: self.info }
     }
@@ -284,15 +303,15 @@ impl Drop for Val {
     #[inline(always)]
     fn drop(&mut self) {
         #[inline(never)]
-        fn release(bits: *mut u32, info: u32) {
+        fn release(bits: *mut ffi::zend_refcounted, info: u32) {
             // SAFETY: the share is given up once.
-            unsafe { ffi::zval_ptr_dtor(ptr::from_mut(&mut Slot { bits, info, next: 0 }).cast()) };
+            unsafe { ffi::zval_ptr_dtor(Slot::new(bits, info).as_ptr()) };
         }
         if self.info.get() & REFCOUNTED != 0 {
             // SAFETY: every counted value starts with its count. A string needs no word with the cycle collector.
             unsafe {
-                if self.tag() == ffi::IS_STRING && *self.bits > 1 {
-                    *self.bits -= 1;
+                if self.tag() == ffi::IS_STRING && (*self.bits).gc.refcount > 1 {
+                    (*self.bits).gc.refcount -= 1;
                 } else {
                     release(self.bits, self.info.get());
                 }

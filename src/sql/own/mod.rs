@@ -57,6 +57,10 @@ fn failure(context: &str, error: &Error) -> Box<Failure> {
 }
 
 impl Own {
+    pub fn has_settings_of(&self, other: &Self) -> bool {
+        self.config == other.config
+    }
+
     pub fn new(config: Config) -> Self {
         Self { config, is_pinned: Cell::new(false), keeps_session: false, kept: Cell::new(None) }
     }

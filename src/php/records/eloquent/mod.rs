@@ -4,10 +4,9 @@
 //! unloaded again.
 
 pub mod classes;
-mod input;
-mod model;
-mod relations;
-mod versions;
+pub mod input;
+pub mod relations;
+pub mod versions;
 
 use crate::{
     Result,
@@ -23,7 +22,7 @@ pub fn is_model(class: Class) -> bool {
     class.is_named(MODEL)
 }
 
-fn as_model(value: &Val) -> Option<Object<'_>> {
+pub fn as_model(value: &Val) -> Option<Object<'_>> {
     value.as_object().filter(|_| value.is_model())
 }
 
@@ -43,7 +42,7 @@ fn has_accessor(model: Object<'_>, key: &Val) -> Result<bool> {
 }
 
 /// Calls one of PHP's own functions.
-fn php(function: &str, arguments: &[Val]) -> Result<Val> {
+pub fn php(function: &str, arguments: &[Val]) -> Result<Val> {
     Function::global(function).map_or(Ok(Val::NULL), |function| function.call(None, arguments))
 }
 

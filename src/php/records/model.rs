@@ -1,6 +1,9 @@
 //! PHP's values as the engine's models. Only Eloquent's are.
 
-use super::{super::reader, as_model, classes, input, relations, versions};
+use super::{
+    eloquent::{as_model, classes, input, relations, versions},
+    reader::reader,
+};
 use crate::{
     Result,
     name::Name,

@@ -1,0 +1,148 @@
+#include "macros.h"
+
+void grant_make_reference(zval *value) {
+    ZVAL_MAKE_REF(value);
+}
+
+bool grant_coerce(zval *value, uint32_t number, uint32_t type) {
+    zend_string *text;
+    double real;
+    bool truth;
+    /* For a string, PHP converts the zval in place. */
+    if (type == IS_STRING) {
+        return zend_parse_parameter(ZEND_PARSE_PARAMS_QUIET, number, value, "S", &text) == SUCCESS;
+    }
+    if (type == IS_DOUBLE && zend_parse_parameter(ZEND_PARSE_PARAMS_QUIET, number, value, "d", &real) == SUCCESS) {
+        zval_ptr_dtor(value);
+        ZVAL_DOUBLE(value, real);
+        return true;
+    }
+    if (type == _IS_BOOL && zend_parse_parameter(ZEND_PARSE_PARAMS_QUIET, number, value, "b", &truth) == SUCCESS) {
+        zval_ptr_dtor(value);
+        ZVAL_BOOL(value, truth);
+        return true;
+    }
+    return false;
+}
+
+bool grant_returns_reference(const zend_function *function) {
+    return (function->common.fn_flags & ZEND_ACC_RETURN_REFERENCE) != 0;
+}
+
+void grant_mark_sensitive(zend_function *function, uint32_t index) {
+#if PHP_VERSION_ID >= 80200
+    zend_add_parameter_attribute(function, index, zend_ce_sensitive_parameter->name, 0);
+#endif
+}
+
+void grant_allow_wider_arguments(zend_function *function) {
+#if ZEND_DEBUG
+    function->common.fn_flags &= ~ZEND_ACC_HAS_TYPE_HINTS;
+#endif
+}
+
+bool grant_has_attribute(HashTable *attributes, const char *lowercase_name, size_t length) {
+    return zend_get_attribute_str(attributes, lowercase_name, length) != NULL;
+}
+
+bool grant_has_get_hook(const zend_property_info *property) {
+#if PHP_VERSION_ID >= 80400
+    return property->hooks && property->hooks[ZEND_PROPERTY_HOOK_GET];
+#else
+    return false;
+#endif
+}
+
+bool grant_is_virtual(const zend_property_info *property) {
+#if PHP_VERSION_ID >= 80400
+    return (property->flags & ZEND_ACC_VIRTUAL) != 0;
+#else
+    return false;
+#endif
+}
+
+bool grant_is_lazy(zend_object *object) {
+#if PHP_VERSION_ID >= 80400
+    return zend_object_is_lazy(object);
+#else
+    return false;
+#endif
+}
+
+zend_object *grant_real_object(zend_object *object) {
+#if PHP_VERSION_ID >= 80400
+    /* The instance behind a proxy may have been made lazy in its turn. */
+    while (object && zend_object_is_lazy(object)) {
+        zend_object *real = zend_lazy_object_init(object);
+        if (real == object) {
+            break;
+        }
+        object = real;
+    }
+#endif
+    return object;
+}
+
+static void copy_dereferenced(zval *value) {
+    zval original = *value;
+    ZVAL_COPY_DEREF(value, &original);
+}
+
+zend_object *grant_copy_object(zend_object *object) {
+    zend_object *copy = zend_objects_new(object->ce);
+    GC_ADD_FLAGS(copy, IS_OBJ_DESTRUCTOR_CALLED);
+    for (int slot = 0; slot < object->ce->default_properties_count; slot++) {
+        ZVAL_COPY_VALUE_PROP(&copy->properties_table[slot], &object->properties_table[slot]);
+        copy_dereferenced(&copy->properties_table[slot]);
+    }
+    if (object->properties) {
+        zend_string *name;
+        zval *value;
+        HashTable *properties = zend_std_get_properties(copy);
+        ZEND_HASH_FOREACH_STR_KEY_VAL(object->properties, name, value) {
+            if (name && Z_TYPE_P(value) != IS_INDIRECT) {
+                copy_dereferenced(zend_hash_update(properties, name, value));
+            }
+        } ZEND_HASH_FOREACH_END();
+    }
+    return copy;
+}
+
+HashTable *grant_debug_properties(zend_object *object) {
+    zval value;
+    ZVAL_OBJ(&value, object);
+    return zend_get_properties_for(&value, ZEND_PROP_PURPOSE_DEBUG);
+}
+
+void grant_release_array(HashTable *table) {
+    zend_release_properties(table);
+}
+
+HashTable *grant_properties_for(zend_object *object, zend_prop_purpose purpose, HashTable *(*shown)(zend_object *)) {
+    bool is_shown = purpose == ZEND_PROP_PURPOSE_DEBUG || purpose == ZEND_PROP_PURPOSE_ARRAY_CAST;
+    HashTable *table = is_shown ? shown(object) : NULL;
+    return table ? table : zend_std_get_properties_for(object, purpose);
+}
+
+zend_object *grant_object_at(uint32_t handle) {
+    zend_object *object = handle > 0 && handle < EG(objects_store).top ? EG(objects_store).object_buckets[handle] : NULL;
+    bool is_live = object && IS_OBJ_VALID(object) && GC_REFCOUNT(object) > 0 && !(OBJ_FLAGS(object) & IS_OBJ_FREE_CALLED);
+    return is_live ? object : NULL;
+}
+
+php_stream *grant_stream_open(const char *url) {
+    zval *given = NULL;
+    return php_stream_open_wrapper_ex(url, "rb", 0, NULL, php_stream_context_from_zval(given, 0));
+}
+
+int64_t grant_stream_read(php_stream *stream, char *buffer, size_t length) {
+    return php_stream_read(stream, buffer, length);
+}
+
+void grant_stream_close(php_stream *stream) {
+    php_stream_close(stream);
+}
+
+int grant_zone_offset(int64_t time) {
+    return php_idate('Z', (time_t) time, false);
+}
