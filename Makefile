@@ -47,9 +47,9 @@ uninstall: ## Undo make install
 package: build ## Build a .deb and a plain archive in target/package
 	@scripts/package
 
-bench: build ## Compare Grant with hand-written PHP, Symfony and Laravel
+bench: build ## Compare Grant with hand-written PHP, Symfony and Laravel (SERVERS as for test; ARGS=... picks cases)
 	@scripts/need test
-	scripts/with-mariadb bench/run
+	bench/run $(if $(ARGS),'$(ARGS)')
 
 fuzz: ## Feed the parsers generated and mutated text for FUZZ_SECONDS
 	GRANT_FUZZ_SECONDS=$(FUZZ_SECONDS) cargo test --locked --profile fuzz --test fuzz -- --nocapture

@@ -12,11 +12,15 @@ use RuntimeException;
 /** @internal */
 final class Command
 {
+    private const SERVERS = ['mariadb', 'mysql'];
     private const USAGE = <<<'TEXT'
         bench/run           Run every case
         bench/run PATTERN   Run the cases whose name holds this text
         bench/run --list    Name the cases
         bench/run --write   Run every case, and put the figures and the chart into docs/performance.md
+
+        SERVERS names the throw-away servers for the cases with SQL: mariadb, mysql or 'mariadb mysql'.
+        It defaults to mariadb, and with --write to both.
 
         TEXT;
 
@@ -32,7 +36,7 @@ final class Command
         $pattern = $isOption ? '' : $argument;
         $folder = new Folder();
         $suite = new Suite(new PolicyFiles($folder->path));
-        $names = array_keys($suite->timed($pattern) + $suite->memory($pattern));
+        $names = array_keys($suite->timed($pattern) + $suite->onDatabase($pattern) + $suite->memory($pattern));
         if ($names === []) {
             fwrite(STDERR, "No case has that text in its name: bench/run --list names them.\n");
             return 2;
@@ -42,15 +46,24 @@ final class Command
             return 0;
         }
 
-        Database::clear();
-        $off = self::measure(Jit::Off, $pattern, $folder->path);
-        $on = self::measure(Jit::On, $pattern, $folder->path);
-        Database::clear();
+        $servers = array_filter(explode(' ', (string) getenv('SERVERS')))
+            ?: ($argument === '--write' ? self::SERVERS : ['mariadb']);
+        if (array_diff($servers, self::SERVERS) !== []) {
+            fwrite(STDERR, "SERVERS may name only mariadb and mysql.\n");
+            return 2;
+        }
+
+        $byServer = [];
+        foreach ($suite->onDatabase($pattern) === [] ? [] : $servers as $server) {
+            $byServer += self::measure(Jit::Off, $pattern, $folder->path, $server);
+        }
+        $off = self::measure(Jit::Off, $pattern, $folder->path)[''];
+        $on = self::measure(Jit::On, $pattern, $folder->path)[''];
         $memory = [];
         foreach ($suite->memory($pattern) as $name => $measure) {
             $memory[$name] = $measure();
         }
-        $tables = new Tables($off, $on, $memory);
+        $tables = new Tables($off, $on, $byServer, $memory);
         echo "\n", $tables->markdown();
         if ($argument === '--write') {
             Page::write(__DIR__ . '/../docs', $tables, $off);
@@ -61,22 +74,23 @@ final class Command
     /**
      * In a process of its own, because the JIT is set when PHP starts.
      *
-     * @return list<Result>
+     * @param string $server The kind of server for the cases that need one; empty for the other cases.
+     * @return array<string, list<Result>> Under the name that the server gives itself.
      */
-    private static function measure(Jit $jit, string $pattern, string $folder): array
+    private static function measure(Jit $jit, string $pattern, string $folder, string $server = ''): array
     {
-        $command = [PHP_BINARY];
+        $command = [...($server === '' ? [] : [__DIR__ . '/../scripts/with-database', $server]), PHP_BINARY];
         foreach ($jit->settings() as $name => $value) {
             $command[] = "-d$name=$value";
         }
         $output = "$folder/results";
-        array_push($command, __DIR__ . '/measure.php', $jit->value, $pattern, $folder, $output);
+        array_push($command, __DIR__ . '/measure.php', $jit->value, $pattern, $folder, $output, $server);
         $pipes = [];
         $process = proc_open($command, [], $pipes);
         if ($process === false || proc_close($process) !== 0) {
-            throw new RuntimeException("the run with the JIT $jit->value failed");
+            throw new RuntimeException($server === '' ? "the run with the JIT $jit->value failed" : "$server's run failed");
         }
-        /** @var list<Result> */
+        /** @var array<string, list<Result>> */
         return unserialize((string) file_get_contents($output), ['allowed_classes' => [Result::class]]);
     }
 }

@@ -7,6 +7,7 @@ namespace Grant\Bench;
 use Closure;
 use Grant\Bench\Cases\Checks;
 use Grant\Bench\Cases\Fields;
+use Grant\Bench\Cases\Keys;
 use Grant\Bench\Cases\Loading;
 use Grant\Bench\Cases\Memory;
 use Grant\Bench\Cases\Pages;
@@ -35,9 +36,17 @@ final class Suite
             ...Fields::cases(),
             ...Shapes::cases(),
             ...Loading::cases($this->files),
+            ...Requests::cases($this->files, $this->jit),
+        ]);
+    }
+
+    /** @return array<string, Closure(): Comparison> */
+    public function onDatabase(string $pattern): array
+    {
+        return self::matching($pattern, [
             ...SqlConditions::cases(),
             ...Pages::cases(),
-            ...Requests::cases($this->files, $this->jit),
+            ...Keys::cases(),
         ]);
     }
 

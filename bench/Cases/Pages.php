@@ -8,11 +8,12 @@ use Closure;
 use Grant\Bench\Articles;
 use Grant\Bench\Comparison;
 use Grant\Bench\Database;
+use Grant\Bench\Pager;
 use Grant\Where;
 use PDO;
 
 /**
- * The newest 20 of one author's articles out of a million. Both sides prepare, run and fetch each time.
+ * The newest 20 of one author's articles out of a million.
  *
  * @internal
  */
@@ -64,38 +65,7 @@ final class Pages
     /** @param Closure(int): Where $fragment */
     private static function compare(PDO $pdo, Closure $fragment, ?float $goal = null): Comparison
     {
-        return new Comparison(
-            range(1, self::AUTHORS),
-            static function (array $authors) use ($pdo, $fragment): array {
-                $page = [];
-                /** @var int $author */
-                foreach ($authors as $author) {
-                    $where = $fragment($author);
-                    $page = self::fetch($pdo, $where->sql, $where->params);
-                }
-                return $page;
-            },
-            static function (array $authors) use ($pdo): array {
-                $page = [];
-                /** @var int $author */
-                foreach ($authors as $author) {
-                    $page = self::fetch($pdo, 'authorId = ?', [$author]);
-                }
-                return $page;
-            },
-            'the hand-written query',
-            $goal,
-        );
-    }
-
-    /**
-     * @param list<int|string> $parameters
-     * @return array<mixed>
-     */
-    private static function fetch(PDO $pdo, string $condition, array $parameters): array
-    {
-        $statement = Database::prepare($pdo, "SELECT * FROM bench_articles WHERE $condition ORDER BY id DESC LIMIT 20");
-        $statement->execute($parameters);
-        return $statement->fetchAll();
+        $pager = new Pager($pdo, 'SELECT * FROM bench_articles WHERE %s ORDER BY id DESC LIMIT 20');
+        return $pager->compare(range(1, self::AUTHORS), $fragment, 'authorId = ?', $goal);
     }
 }

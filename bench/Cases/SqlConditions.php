@@ -27,6 +27,8 @@ final class SqlConditions
     {
         return [
             '`can`, an SQL condition' => self::oneRecord(...),
+            '`can`, an SQL condition on text' => self::onText(...),
+            '`can`, an SQL condition, new instance' => self::newInstance(...),
             '`accessAll`, 1,000 rows, an SQL condition' => self::wholeList(...),
         ];
     }
@@ -34,16 +36,46 @@ final class SqlConditions
     private static function oneRecord(): Comparison
     {
         [$grant, $statement] = self::prepare();
-        $byHand = static function (array $rows) use ($statement): bool {
+        $byHand = self::each(static fn (array $row): bool => self::isShared($statement, $row));
+        $can = Loops::can($grant, Articles::user());
+        return new Comparison(Articles::rows(), $can, $byHand, 'a reused PDO statement', 1.15);
+    }
+
+    private static function onText(): Comparison
+    {
+        $pdo = Database::withDocuments();
+        $query = 'SELECT count(*) FROM bench_shares WHERE digits = %s AND userId = %s';
+        $grant = Articles::grant([Articles::readable(sprintf($query, '$resource.id', '$user.id'))], $pdo);
+        $statement = Database::prepare($pdo, sprintf($query, '?', '?'));
+        $byHand = self::each(static fn (array $row): bool => self::isShared($statement, $row));
+        $can = Loops::can($grant, Articles::user());
+        return new Comparison(Articles::rows(), $can, $byHand, 'a reused PDO statement');
+    }
+
+    /** As the first check of an FPM request, which asks for the statement's types. */
+    private static function newInstance(): Comparison
+    {
+        [$pdo, $grant] = [Database::withReaders(), self::prepare()[0]];
+        $query = sprintf(self::QUERY, '?', '?');
+        return new Comparison(
+            Articles::rows(20),
+            self::each(static fn (array $row): bool => (clone $grant)->can(Articles::user(), 'read', 'Article', $row)),
+            self::each(static fn (array $row): bool => self::isShared(Database::prepare($pdo, $query), $row)),
+            'a new PDO statement',
+        );
+    }
+
+    /** @param Closure(array<string, mixed>): bool $check */
+    private static function each(Closure $check): Closure
+    {
+        return static function (array $rows) use ($check): bool {
             $answer = false;
             /** @var array<string, mixed> $row */
             foreach ($rows as $row) {
-                $answer = self::isShared($statement, $row);
+                $answer = $check($row);
             }
             return $answer;
         };
-        $can = Loops::can($grant, Articles::user());
-        return new Comparison(Articles::rows(), $can, $byHand, 'a reused PDO statement', 1.15);
     }
 
     private static function wholeList(): Comparison

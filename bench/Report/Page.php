@@ -4,10 +4,8 @@ declare(strict_types=1);
 
 namespace Grant\Bench\Report;
 
-use Grant\Bench\Database;
 use Grant\Bench\Result;
 use Illuminate\Foundation\Application;
-use PDO;
 use RuntimeException;
 
 /**
@@ -38,17 +36,14 @@ final class Page
     {
         require_once 'Illuminate/autoload.php';
         $processors = (string) file_get_contents('/proc/cpuinfo');
-        $server = (string) Database::connect()->getAttribute(PDO::ATTR_SERVER_VERSION);
         return wordwrap(sprintf(
-            'Measured on %d cores of %s (%s), %s, with Grant %s, PHP %s and opcache, %s %s and Laravel %s.',
+            'Measured on %d cores of %s (%s), %s, with Grant %s, PHP %s and opcache, and Laravel %s.',
             substr_count("\n$processors", "\nprocessor"),
             self::find('/^model name\s*: (.+)/m', $processors),
             php_uname('m'),
             self::find('/^PRETTY_NAME="(.+)"/m', (string) file_get_contents('/etc/os-release')),
             (string) phpversion('grant'),
             PHP_VERSION,
-            str_contains($server, 'MariaDB') ? 'MariaDB' : 'MySQL',
-            self::find('/^([\d.]+)/', $server),
             Application::VERSION,
         ), 120);
     }

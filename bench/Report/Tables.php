@@ -12,18 +12,25 @@ final class Tables
     /**
      * @param list<Result> $off With the JIT off.
      * @param list<Result> $on The same cases, with the JIT on.
+     * @param array<string, list<Result>> $byServer The cases with SQL, by their server's name.
      * @param array<string, array{float, float}> $memory
      */
-    public function __construct(private readonly array $off, private readonly array $on, private readonly array $memory)
-    {
+    public function __construct(
+        private readonly array $off,
+        private readonly array $on,
+        private readonly array $byServer,
+        private readonly array $memory,
+    ) {
     }
 
     public function markdown(): string
     {
         $sections = [
             "## Beside the frameworks\n\nThe time for one, and its multiple of hand-written PHP's." => $this->rivals(),
-            "## Every case\n\nGrant's time with the JIT off, then its time over the other side's. "
+            "## Without a database\n\nGrant's time with the JIT off, then its time over the other side's. "
                 . 'Grant loses where that is **bold**.' => $this->ratios(),
+            "## With a database\n\nGrant's time on each server with the JIT off, and its multiple of the other side's."
+                => $this->servers(),
             "## Memory\n\nThe growth of an FPM worker's resident set." => $this->memory(),
         ];
         $text = '';
@@ -40,8 +47,7 @@ final class Tables
             foreach (array_filter($results, static fn (Result $result): bool => $result->hasRivals()) as $result) {
                 $row = [$result->name, $jit, Format::time($result->nanoseconds(Result::BASELINE))];
                 foreach ([Result::GRANT, Result::SYMFONY, Result::LARAVEL] as $side) {
-                    $multiple = Format::number($result->ratio($side));
-                    $row[] = Format::time($result->nanoseconds($side)) . " ({$multiple}×)";
+                    $row[] = self::timeAndMultiple($result, $side);
                 }
                 $rows[] = $row;
             }
@@ -61,6 +67,24 @@ final class Tables
         return Format::table(['Work', 'Grant:', 'Against', 'JIT off:', 'JIT on:', 'Goal'], $rows);
     }
 
+    private function servers(): string
+    {
+        $rows = [];
+        foreach (array_values($this->byServer)[0] ?? [] as $index => $case) {
+            [$row, $missedOn] = [[$case->name, $case->against], []];
+            foreach ($this->byServer as $server => $results) {
+                $row[] = self::timeAndMultiple($results[$index], Result::GRANT);
+                if ($results[$index]->ratio() > ($case->goal ?? INF)) {
+                    $missedOn[] = explode(' ', $server)[0];
+                }
+            }
+            $verdict = $missedOn === [] ? 'met' : '**missed** on ' . implode(' and ', $missedOn);
+            $rows[] = [...$row, $case->goal === null ? '' : var_export($case->goal, true) . ": $verdict"];
+        }
+        $titles = array_map(static fn (string $server): string => "$server:", array_keys($this->byServer));
+        return Format::table(['Work', 'Against', ...$titles, 'Goal'], $rows);
+    }
+
     private function memory(): string
     {
         $rows = [];
@@ -69,6 +93,11 @@ final class Tables
             $rows[] = [$file, sprintf('%.1f MiB', $growth), "$goal MiB: " . ($growth <= $goal ? 'met' : '**missed**')];
         }
         return Format::table(['Policy file', 'Growth:', 'Goal'], $rows);
+    }
+
+    private static function timeAndMultiple(Result $result, string $side): string
+    {
+        return Format::time($result->nanoseconds($side)) . ' (' . Format::number($result->ratio($side)) . '×)';
     }
 
     private static function ratio(Result $result): string

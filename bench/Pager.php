@@ -1,0 +1,66 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Bench;
+
+use Closure;
+use Grant\Where;
+use PDO;
+
+/**
+ * One query for a page, with Grant's fragment and with a hand-written one. Both sides prepare, run and fetch each time.
+ *
+ * @internal
+ */
+final class Pager
+{
+    /** @param string $query With `%s` for the fragment. */
+    public function __construct(private readonly PDO $pdo, private readonly string $query)
+    {
+    }
+
+    /**
+     * @template T of int|string
+     * @param array<T> $users
+     * @param Closure(T): Where $fragment
+     * @param string $byHand Each of its parameters is the user.
+     */
+    public function compare(array $users, Closure $fragment, string $byHand, ?float $goal): Comparison
+    {
+        $marks = substr_count($byHand, '?');
+        return new Comparison(
+            $users,
+            function (array $users) use ($fragment): array {
+                $page = [];
+                /** @var T $user */
+                foreach ($users as $user) {
+                    $where = $fragment($user);
+                    $page = $this->fetch($where->sql, $where->params);
+                }
+                return $page;
+            },
+            function (array $users) use ($byHand, $marks): array {
+                $page = [];
+                /** @var T $user */
+                foreach ($users as $user) {
+                    $page = $this->fetch($byHand, array_fill(0, $marks, $user));
+                }
+                return $page;
+            },
+            'the hand-written query',
+            $goal,
+        );
+    }
+
+    /**
+     * @param list<int|string> $parameters
+     * @return array<mixed>
+     */
+    private function fetch(string $condition, array $parameters): array
+    {
+        $statement = Database::prepare($this->pdo, sprintf($this->query, $condition));
+        $statement->execute($parameters);
+        return $statement->fetchAll();
+    }
+}
