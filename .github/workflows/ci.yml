@@ -139,9 +139,9 @@ jobs:
       - name: Install from the archive
         run: |
           make package
-          tar -xzf target/package/*.tar.gz -C "$RUNNER_TEMP"
-          "$RUNNER_TEMP"/grant-*/install
-          "$RUNNER_TEMP"/grant-*/install --undo
+          tar -xzf target/package/*.tar.gz -C "$RUNNER_TEMP" --strip-components=1
+          "$RUNNER_TEMP/install"
+          "$RUNNER_TEMP/install" --undo
 
       - name: Build as PIE does
         working-directory: pie

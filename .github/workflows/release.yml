@@ -49,8 +49,8 @@ jobs:
 
       - name: Run the demo on what the archive installs
         run: |
-          tar -xzf target/package/*.tar.gz -C "$RUNNER_TEMP"
-          "$RUNNER_TEMP"/grant-*/install
+          tar -xzf target/package/*.tar.gz -C "$RUNNER_TEMP" --strip-components=1
+          "$RUNNER_TEMP/install"
           "$PHP" examples/blog/demo.php
 
       - uses: actions/upload-artifact@v4
@@ -75,5 +75,5 @@ jobs:
           GH_TOKEN: ${{ github.token }}
           GH_REPO: ${{ github.repository }}
         run: |
-          sha256sum *.tar.gz >SHA256SUMS
-          gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes *.tar.gz SHA256SUMS
+          sha256sum -- *.tar.gz >SHA256SUMS
+          gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes ./*.tar.gz SHA256SUMS

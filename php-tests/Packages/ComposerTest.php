@@ -70,7 +70,8 @@ final class ComposerTest extends TestCase
         $exported = explode("\n", $shell->run(['tar', '--list', '--file=export.tar']));
         $committed = explode("\n", $shell->run([...$git, 'ls-tree', '-r', '--name-only', 'main']));
 
-        $needed = preg_grep('~^(Cargo\.|composer\.json|LICENSE|(bin|php|pie|scripts|src|stubs)/)~', $committed);
+        $files = 'Cargo\.|build\.rs|composer\.json|LICENSE';
+        $needed = preg_grep("~^($files|(bin|crates|php|pie|scripts|src|stubs)/)~", $committed);
         $this->assertContains('pie/config.m4', $needed);
         $this->assertSame([], array_diff($needed, $exported));
         $this->assertSame([], preg_grep('~^(bench|php-tests|tests|\.github)/~', $exported));

@@ -59,6 +59,8 @@ final class PackagesTest extends TestCase
         foreach (['Permission is hereby granted', 'Brian Smith', 'UNICODE LICENSE', 'The Rust Project'] as $words) {
             $this->assertStringContainsString($words, $notices);
         }
+        // The root certificates are data, with no place that can panic.
+        $this->assertStringContainsString("\nwebpki-root-certs ", $notices);
         $this->assertDoesNotMatchRegularExpression('/^(proptest|bindgen) \d/m', $notices);
 
         self::$shell->run(['dpkg-deb', '--extract', $this->deb(), 'with-notices']);
