@@ -88,7 +88,8 @@ final class Command
         $pipes = [];
         $process = proc_open($command, [], $pipes);
         if ($process === false || proc_close($process) !== 0) {
-            throw new RuntimeException($server === '' ? "the run with the JIT $jit->value failed" : "$server's run failed");
+            $run = $server === '' ? "with the JIT $jit->value" : "on $server";
+            throw new RuntimeException("the run $run failed");
         }
         /** @var array<string, list<Result>> */
         return unserialize((string) file_get_contents($output), ['allowed_classes' => [Result::class]]);
