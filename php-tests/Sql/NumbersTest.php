@@ -111,6 +111,55 @@ final class NumbersTest extends AnswersCase
         $this->assertGranted([1, 2, 3, 4], 'SELECT 1 FROM links WHERE label <> $resource.id/i AND label = \'5\'');
     }
 
+    public function testAValueBesideColumnsOfSeveralTypesMatchesOnlyWhatItSpells()
+    {
+        [$big, $next] = [self::BIG, self::BIG + 1];
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, login VARCHAR(20))',
+            "INSERT INTO docs VALUES (1, '7'), (2, '7up'), (3, 'ann'), (4, '$big'), (5, '$next'), (6, 'ben')",
+            'CREATE TABLE people (number BIGINT, name VARCHAR(20))',
+            "INSERT INTO people VALUES (7, 'ann'), (0, 'root'), ($big, 'cy')",
+        );
+        $tests = [
+            '%s IN (number, name)', '%s IN (name, people.number)', 'CASE %s WHEN number THEN 1 WHEN name THEN 1 END',
+        ];
+        foreach ($tests as $test) {
+            $this->assertGranted([1, 3, 4], sprintf("SELECT 1 FROM people WHERE $test", '$resource.login'));
+            $this->assertGranted([], sprintf("SELECT 1 FROM people WHERE $test", '$user.v'), ['v' => '7up']);
+        }
+    }
+
+    public function testACastTakesOnlyWhatIsOfItsType()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, code VARCHAR(20))',
+            "INSERT INTO docs VALUES (1, '7'), (2, '7up'), (3, '2024-01-01'), (4, '2024-01-01x')",
+            'CREATE TABLE links (n INT, day DATE, `offset` INT)',
+            "INSERT INTO links VALUES (7, '2024-01-01', 7)",
+        );
+        foreach (['CAST(%s AS UNSIGNED)', 'CONVERT(%s, SIGNED)', 'CAST(%s AS DECIMAL(9, 2))'] as $cast) {
+            $this->assertGranted([1], sprintf("SELECT 1 FROM links WHERE n = $cast", '$resource.code'));
+        }
+        $this->assertGranted([3], 'SELECT 1 FROM links WHERE day = CAST($resource.code AS DATE)');
+        // MariaDB reserves the word.
+        Server::isMariaDb() || $this->assertGranted([1], 'SELECT 1 FROM links WHERE $resource.code = offset');
+    }
+
+    public function testADecimalEqualsOnlyTheTextThatItIsFetchedAs()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, price DECIMAL(6, 2), whole DECIMAL(6, 0))',
+            'INSERT INTO docs VALUES (1, 7.5, 7), (2, 0, 0), (3, -0.5, -1), (4, NULL, NULL)',
+        );
+        $rows = ['7.50' => [1], '0.00' => [2], '-0.50' => [3], '7.5' => [], '07.50' => [], '-0.00' => [], 'x' => []];
+        foreach ($rows as $v => $ids) {
+            $this->assertGranted($ids, '$resource.price = $user.v', compact('v'));
+            $this->assertGranted(array_values(array_diff([1, 2, 3], $ids)), '$resource.price != $user.v', compact('v'));
+        }
+        $this->assertGranted([], "\$resource.price = 7.5/f & \$resource.price != '7.50'");
+        $this->assertGranted([1], '$resource.whole in $user.v', ['v' => ['7', '0.0', '-01']]);
+    }
+
     public function testEachFlagServesInAListOnEveryDatabase()
     {
         $tables = [

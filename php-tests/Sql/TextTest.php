@@ -63,6 +63,46 @@ final class TextTest extends AnswersCase
         $this->assertGranted([2], $unquoted('digits', '$resource.id'));
     }
 
+    public function testANumberInJsonIsFoundAsANumberAndABooleanByItsFlag()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, name VARCHAR(9), shown TINYINT)',
+            "INSERT INTO docs VALUES (1, 'ann', 1), (2, 'ANN', 0), (3, 'ben', 2)",
+            'CREATE TABLE teams (ids JSON, data JSON)',
+            'INSERT INTO teams VALUES (\'[2, 7, "ann", {"id": 3}]\', \'{"open": true, "old": 0}\')',
+        );
+        $tests = ['JSON_CONTAINS(ids, JSON_ARRAY(%s))', ...(Server::isMariaDb() ? [] : ['%s MEMBER OF (ids)'])];
+        foreach ($tests as $test) {
+            foreach (['$resource.id' => [2], '$resource.name' => [1], '$user.id' => [1, 2, 3]] as $value => $ids) {
+                $this->assertGranted($ids, sprintf("SELECT 1 FROM teams WHERE $test", $value));
+            }
+        }
+        $this->assertGranted([3], "SELECT 1 FROM teams WHERE JSON_CONTAINS(ids, JSON_OBJECT('id', \$resource.id))");
+        foreach (['open' => [1], 'old' => [2]] as $key => $ids) {
+            foreach (["JSON_EXTRACT(data, '$.$key')", "JSON_UNQUOTE(JSON_EXTRACT(data, '$.$key'))"] as $value) {
+                $this->assertGranted($ids, "SELECT 1 FROM teams WHERE $value = \$resource.shown/b");
+            }
+        }
+    }
+
+    public function testAReferenceMayNameItsOwnCollation()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, name VARCHAR(9))',
+            "INSERT INTO docs VALUES (1, 'ann'), (2, 'ANN')",
+            "CREATE TABLE names AS SELECT 'ann' AS name",
+        );
+        $this->assertGranted([1], 'SELECT 1 FROM names WHERE name = $resource.name COLLATE utf8mb4_bin');
+    }
+
+    public function testADoubledSignThatCutsAStatementShortIsWarnedOf()
+    {
+        $warnings = fn ($rest) => P::member([P::allow("SELECT 1 FROM t WHERE a = 1 $rest")])->warnings();
+        $this->assertStringContainsString('`&&` ends the statement', $warnings('&& owner = $user.id')[0]);
+        $this->assertStringContainsString('write `OR`', $warnings('|| t.owner = $user.id')[0]);
+        $this->assertSame([], $warnings('&& $user.id = 7/i || SELECT 1 FROM u'));
+    }
+
     public function testACharacterThatTheOtherSideLacksIsNeverItsQuestionMark()
     {
         Server::reset(

@@ -4,7 +4,10 @@ use super::{
     lex::{Kind, Token},
     tables::Mention,
 };
-use crate::{condition::Fault, name::printable};
+use crate::{
+    condition::{Fault, is_name_char},
+    name::printable,
+};
 use std::ops::Range;
 
 pub const COMPARISONS: &str = "= == != <> < <= > >= <=>";
@@ -178,4 +181,16 @@ impl Tokens<'_> {
             _ => item,
         }
     }
+}
+
+/// `&&` or `||` before a bare name, as in `a = 1 && owner = $user.id`. It ends the statement, so `owner` is only a word.
+pub fn cut_short(condition: &str, end: usize) -> Option<Fault> {
+    let rest = condition.get(end..)?.trim_start();
+    let (joint, word) = [("&&", "AND"), ("||", "OR")].into_iter().find(|(joint, _)| rest.starts_with(joint))?;
+    let name = rest.strip_prefix(joint)?.trim_start().split(|c| !is_name_char(c)).next()?.to_lowercase();
+    let (start, is_name) = (condition.len() - rest.len(), name.starts_with(char::is_alphabetic));
+    (is_name && !["select", "with"].contains(&&*name)).then(|| {
+        Fault::new(start..start + joint.len(), format!("`{joint}` ends the statement, so what follows it is no column"))
+            .help(format!("inside SQL, write `{word}`"))
+    })
 }

@@ -41,6 +41,10 @@ impl Flag {
             .find(|flag| flag.suffix().get(1..) == Some(letter))
     }
 
+    pub fn gives_number(self) -> bool {
+        self != Self::Date
+    }
+
     pub fn suffix(self) -> &'static str {
         match self {
             Self::Integer => "/i",

@@ -38,6 +38,8 @@ pub enum Expected {
 pub enum Rewrite {
     /// Text beside a flagged number, where `'7f3a'` would be 7.
     AsNumber,
+    /// Text or JSON beside a flagged boolean, where `true` would not be 1.
+    AsBoolean,
     /// JSON, where neither of `7` and `"7"` equals the other.
     Unquoted,
 }
@@ -45,14 +47,14 @@ pub enum Rewrite {
 impl Expected {
     /// `met` is the type of the expression that the slot meets, if it is known.
     pub fn of(slot: &Slot, met: Option<&Type>, connection: Option<&Collation>) -> (Self, Option<Rewrite>) {
-        let is_number = matches!(slot.flag, Some(Flag::Integer | Flag::Number | Flag::Boolean));
         let expected = match (&slot.usage, met) {
-            (Usage::Compared(peer), Some(met)) if *met != Type::Null => return Self::beside(peer, met, is_number),
+            (Usage::Compared(peer), Some(met)) if *met != Type::Null => return Self::beside(peer, met, slot.flag),
             (Usage::RowCount, _) => Self::RowCount,
             (Usage::Number, _) => Self::Operand,
             (Usage::Quotient, _) => Self::Float,
             (Usage::Date, _) => Self::Date,
-            _ if is_number => Self::Number(DIGITS.1),
+            _ if slot.flag.is_some_and(Flag::gives_number) => Self::Number(DIGITS.1),
+            (Usage::Json, _) => json_collation().map_or(Self::AnyText, Self::Json),
             (Usage::Bytes, _) => Self::Bytes(None),
             (_, Some(Type::Text(collation))) => Self::Text(collation.clone()),
             (_, Some(Type::Bytes(_)) | None) => Self::AnyText,
@@ -61,11 +63,11 @@ impl Expected {
         (expected, None)
     }
 
-    fn beside(peer: &Peer, met: &Type, is_number: bool) -> (Self, Option<Rewrite>) {
+    fn beside(peer: &Peer, met: &Type, flag: Option<Flag>) -> (Self, Option<Rewrite>) {
+        let is_number = flag.is_some_and(Flag::gives_number);
         let is_stored = peer.is_equality && !peer.expression.has_references;
         let number = |places: usize| Self::Number(if is_stored { places.min(DIGITS.1) } else { DIGITS.1 });
         let can_rewrite = peer.lone_place().is_some();
-        let json = || Collation::parse("utf8mb4_bin");
         let expected = match met {
             Type::Integer | Type::Bit => number(0),
             Type::Decimal(places) => number(*places),
@@ -75,6 +77,9 @@ impl Expected {
             Type::Date => Self::Date,
             Type::Time => Self::Time,
             Type::Address(address) => Self::Address(*address),
+            Type::Text(_) | Type::Bytes(_) | Type::Json if flag == Some(Flag::Boolean) && can_rewrite => {
+                return (Self::Number(DIGITS.1), Some(Rewrite::AsBoolean));
+            }
             Type::Text(_) | Type::Bytes(_) if is_number && can_rewrite => {
                 return (Self::Number(DIGITS.1), Some(Rewrite::AsNumber));
             }
@@ -83,11 +88,15 @@ impl Expected {
             Type::Bytes(most) => Self::Bytes(Some(*most).filter(|most| is_stored && *most > 0)),
             Type::Json if is_number => Self::Number(DIGITS.1),
             Type::Json if peer.is_equality && can_rewrite => {
-                return (json().map_or(Self::AnyText, Self::Text), Some(Rewrite::Unquoted));
+                return (json_collation().map_or(Self::AnyText, Self::Text), Some(Rewrite::Unquoted));
             }
-            Type::Json => json().map_or(Self::AnyText, Self::Json),
+            Type::Json => json_collation().map_or(Self::AnyText, Self::Json),
             Type::Null => Self::AnyText,
         };
         (expected, None)
     }
+}
+
+fn json_collation() -> Option<Collation> {
+    Collation::parse("utf8mb4_bin")
 }

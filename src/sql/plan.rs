@@ -7,7 +7,7 @@ use super::{
     fit::{Cast, Fitted},
     numeric_text::{Characters, as_bytes, exact_number},
     query::sql,
-    statement::{Edit, sort},
+    statement::{Choice, Edit, sort},
     types::{Type, Types},
 };
 use crate::{Result, condition::decimal::small_integer};
@@ -101,6 +101,7 @@ impl<'a> Plan<'a> {
         let mut edits = renames.to_vec();
         for (index, (slot, values)) in self.statement.slots.iter().zip(bindings).enumerate() {
             edits.extend(self.rewritten_peer(index, slot, renames));
+            edits.extend(self.choices_as_text(index, renames));
             if values.is_empty() {
                 continue;
             }
@@ -147,20 +148,42 @@ impl<'a> Plan<'a> {
         let (rewrite, peer) = (self.expected(index).1?, slot.usage.peer()?);
         let place = peer.lone_place()?;
         let sql = self.statement.edited(&place, renames);
+        // Text that is no number equals none, and has no place in their order.
+        let otherwise = match slot.flag {
+            _ if !peer.is_equality => "NULL",
+            Some(Flag::Number) => "0.000000000000000000000000000001",
+            _ => "0.5",
+        };
+        let met = self.met(index).map(|(_, met)| met);
+        let sql = if met == Some(&Type::Json) { sql!("JSON_UNQUOTE(", sql, ")") } else { sql };
+        let text = Characters { sql, is_bytes: matches!(met, Some(Type::Bytes(_))) };
+        let number = || text.number_or(&exact_number(DIGITS.1), DIGITS.1, otherwise);
         let text = match rewrite {
-            Rewrite::Unquoted => sql!("JSON_UNQUOTE(", sql, ")"),
-            Rewrite::AsNumber => {
-                // Text that is no number equals none, and has no place in their order.
-                let otherwise = match slot.flag {
-                    _ if !peer.is_equality => "NULL",
-                    Some(Flag::Number) => "0.000000000000000000000000000001",
-                    _ => "0.5",
-                };
-                let is_bytes = matches!(self.met(index), Some((_, Type::Bytes(_))));
-                Characters { sql, is_bytes }.number_or(&exact_number(DIGITS.1), DIGITS.1, otherwise)
+            Rewrite::Unquoted => text.sql,
+            Rewrite::AsNumber => number(),
+            Rewrite::AsBoolean => {
+                sql!("IF(", text.matches("true|false"), ", ", text.matches("true"), ", ", number(), ")")
             }
         };
         Some((place, text))
+    }
+
+    /// In `$user.login IN (id, email)` the value is text, which the server would take for a number beside `id`.
+    fn choices_as_text(&self, index: usize, renames: &[Edit]) -> Vec<Edit> {
+        let (Some(types), Some((_, Type::Text(_) | Type::Bytes(_)))) = (&self.types, self.met(index)) else {
+            return Vec::new();
+        };
+        let choices = self.statement.type_questions().choices.iter().filter(|choice| choice.slot == index);
+        let as_text = |choice: &Choice| {
+            let value = self.statement.edited(&choice.place, renames);
+            let text = match types.types.get(choice.subquery)?.as_ref()? {
+                Type::Text(_) | Type::Bytes(_) | Type::Json | Type::Null => return None,
+                Type::Bit => sql!("CONCAT((", value, ") + 0)"),
+                _ => sql!("CONCAT(", value, ")"),
+            };
+            Some((choice.place.clone(), text))
+        };
+        choices.filter_map(as_text).collect()
     }
 
     /// Where columns have no fixed type, or none that Grant knows, a value keeps its own.

@@ -12,6 +12,9 @@ use super::{
 use crate::condition::{Fault, Operand, Reference, Root};
 use std::{cell::OnceCell, ops::Range, rc::Rc};
 
+/// A longer list is one of constants, and not worth a question for each.
+const MAX_CHOICES: usize = 32;
+
 pub struct Statement {
     /// The text that is sent, with one `?` for each slot.
     pub sql: Box<str>,
@@ -39,6 +42,15 @@ pub(super) struct TypeQuestions {
     pub subqueries: Rc<[String]>,
     /// For each slot, the subquery with the type that it meets.
     pub of_slot: Vec<Option<usize>>,
+    pub choices: Vec<Choice>,
+}
+
+/// One of several expressions that a slot may equal, as in `$user.login IN (id, email)`.
+pub(super) struct Choice {
+    pub slot: usize,
+    pub place: Range<usize>,
+    /// The subquery with its own type.
+    pub subquery: usize,
 }
 
 /// Text that takes the place of a range of a statement.
@@ -66,13 +78,27 @@ impl Slot {
         }
     }
 
+    /// Each expression that it may equal, if there are a few.
+    fn choices(&self) -> Vec<Expression> {
+        let Some(peer) = self.usage.peer().filter(|peer| peer.is_equality && !peer.is_chosen) else {
+            return Vec::new();
+        };
+        let Expression { parts, scope, has_references, .. } = &*peer.expression;
+        let alone = |part: &Range<usize>| Expression {
+            parts: vec![part.clone()],
+            scope: scope.clone(),
+            ..Expression::default()
+        };
+        parts.iter().filter(|_| (2..=MAX_CHOICES).contains(&parts.len()) && !has_references).map(alone).collect()
+    }
+
     /// A constant that leaves the type of what is around it alone.
     fn blank(&self) -> &'static str {
         match self.usage {
             Usage::Number | Usage::Quotient | Usage::RowCount => "0",
             Usage::Date => "NOW()",
             Usage::Text(_) => "NULLIF('', '')",
-            Usage::Compared(_) | Usage::Bytes => "NULL",
+            Usage::Compared(_) | Usage::Bytes | Usage::Json => "NULL",
         }
     }
 }
@@ -100,7 +126,8 @@ impl Statement {
         tokens.check_comparisons()?;
         let shape = Shape::of(&tokens)?;
         let (correlatable, mentions) = tokens.tables(shape.tail.is_empty());
-        let doubts = tokens.forgotten_dollar(&mentions).into_iter().chain(tokens.backslash(text)).collect();
+        let doubts = [tokens.forgotten_dollar(&mentions), tokens.backslash(text), analyse::cut_short(text, end)];
+        let doubts = doubts.into_iter().flatten().collect();
         let mut usages = usages(&tokens);
         let slots = tokens.tokens.iter().zip(&places).enumerate().filter_map(|(index, (token, place))| {
             let Kind::Slot(operand, flag) = &token.kind else { return None };
@@ -144,8 +171,15 @@ impl Statement {
 
     /// A query that fails if the statement would, has its columns, and reads no row.
     pub fn probe(&self) -> Query {
-        // An integer may stand after LIMIT, where NULL may not.
-        let blank = |slot: &Slot| Query::plain(if matches!(slot.usage, Usage::RowCount) { "0" } else { "NULL" });
+        // NULL may stand neither after LIMIT nor, on MySQL, before COLLATE.
+        let blank = |slot: &Slot| {
+            let next = self.text(slot.place().end..self.sql.len()).split_whitespace().next().unwrap_or_default();
+            Query::plain(match slot.usage {
+                Usage::RowCount => "0",
+                _ if next.eq_ignore_ascii_case("collate") => "''",
+                _ => "NULL",
+            })
+        };
         let blanks: Vec<Edit> = self.slots.iter().map(|slot| (slot.place(), blank(slot))).collect();
         sql!(self.edited(&(0..self.shape.before_limit), &blanks), " LIMIT 0")
     }
@@ -154,15 +188,22 @@ impl Statement {
         self.questions.get_or_init(|| {
             let blanks: Vec<Edit> = self.slots.iter().map(|slot| (slot.place(), Query::plain(slot.blank()))).collect();
             let mut subqueries = Vec::new();
-            let mut number = |expression: &Rc<Expression>| {
+            let mut number = |expression: &Expression| {
                 let subquery = self.rowless(expression, &blanks);
                 subqueries.iter().position(|known| *known == subquery).unwrap_or_else(|| {
                     subqueries.push(subquery);
                     subqueries.len() - 1
                 })
             };
-            let of_slot = self.slots.iter().map(|slot| slot.meets().map(&mut number)).collect();
-            TypeQuestions { subqueries: subqueries.into(), of_slot }
+            let of_slot = self.slots.iter().map(|slot| slot.meets().map(|met| number(met))).collect();
+            let mut choices = Vec::new();
+            for (slot, expressions) in self.slots.iter().map(Slot::choices).enumerate() {
+                for expression in &expressions {
+                    let (place, subquery) = (expression.parts.first().cloned().unwrap_or_default(), number(expression));
+                    choices.push(Choice { slot, place, subquery });
+                }
+            }
+            TypeQuestions { subqueries: subqueries.into(), of_slot, choices }
         })
     }
 

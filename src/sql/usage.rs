@@ -12,6 +12,8 @@ pub enum Usage {
     Date,
     /// The argument of a function that reads bytes, such as `HEX`.
     Bytes,
+    /// A value in JSON, where `7` is not `"7"`: the argument of `JSON_ARRAY`, or the left of `MEMBER OF`.
+    Json,
     /// After `LIMIT` or `OFFSET`.
     RowCount,
     /// Anything else, with the expression whose collation it comes under.

@@ -241,7 +241,8 @@ impl Walk<'_> {
             let is_inside_a_test = (tokens.near(*index, 0, "and") && std::mem::take(&mut is_between))
                 || (tokens.near(*index, 0, "not")
                     && (tokens.near(*index, 1, "in between") || tokens.near(*index, 1, PATTERNS)))
-                || (tokens.near(*index, 0, "offset window escape") && tokens.near(*index, 1, COMPARISONS));
+                || (tokens.near(*index, 0, "offset window escape")
+                    && (tokens.near(*index, 1, COMPARISONS) || tokens.near(*index, -1, COMPARISONS)));
             let joins = tokens.keyword(*index, "left right full") && tokens.near(*index, 1, "join outer");
             joins || (tokens.keyword(*index, BOUNDARIES) && !is_inside_a_test)
         };
@@ -277,7 +278,11 @@ impl Walk<'_> {
         let comparison = Peer { is_equality, pins_rows, ..Peer::default() };
         let pair = Some(tokens.place(span.start..end));
         match self.inner(&right) {
-            _ if tokens.near(operator, 0, "is member") => self.operands([left, right], &place.inside()),
+            _ if tokens.near(operator, 0, "is") => self.operands([left, right], &place.inside()),
+            _ if tokens.near(operator, 0, "member") => {
+                self.operand(left, &place.inside().with(Usage::Json));
+                self.operand(right, &place.inside());
+            }
             _ if tokens.near(operator, 0, PATTERNS) => {
                 let place = place.under(self.expression("CONCAT", &[left.clone(), right.clone()], place));
                 self.operands([left, right], &place);
@@ -375,6 +380,12 @@ impl Walk<'_> {
             let comparison = Peer { is_equality: true, ..Peer::default() };
             return self.compare(first.clone(), others, &comparison, place);
         }
+        if is("cast convert")
+            && let [value, target] = self.split(&inner, "as ,").as_slice()
+            && let Some(usage) = cast_to(|types| tokens.near(target.start, 0, types))
+        {
+            return self.tests(value.clone(), &place.with(usage));
+        }
         let whole = name..parentheses.end;
         let place = match &place.text {
             _ if is(SEARCHING) => place.under(self.expression("CONCAT", &arguments, place)),
@@ -387,6 +398,7 @@ impl Walk<'_> {
                 _ if is(CHOOSING) && !(is("if") && index == 0) => place.chosen(),
                 _ if is(OF_NUMBERS) => place.with(Usage::Number),
                 _ if is(OF_DATES) || (is(OF_A_DATE_FIRST) && index == 0) => place.with(Usage::Date),
+                _ if is("json_array") || (is("json_object") && index % 2 == 1) => place.with(Usage::Json),
                 _ if is(OF_BYTES) && index == 0 => place.with(Usage::Bytes),
                 _ => place.inside(),
             };
@@ -411,6 +423,12 @@ impl Walk<'_> {
         results.into_iter().for_each(|result| self.tests(result, &place.chosen()));
         self.cases -= 1;
     }
+}
+
+/// The usage of what is cast to a type, where the server would make `'7up'` a 7 or `''` a zero date.
+fn cast_to(is_one_of: impl Fn(&str) -> bool) -> Option<Usage> {
+    let usages = [("signed unsigned int integer decimal", Usage::Number), ("date datetime", Usage::Date)];
+    usages.into_iter().find(|(types, _)| is_one_of(types)).map(|(_, usage)| usage)
 }
 
 /// The pieces of a span that single tokens separate.

@@ -18,6 +18,7 @@ use crate::{
     sql::{
         Dialect, Query,
         columns::ColumnType,
+        expected::DIGITS,
         fit::{address_text, is_time},
         numeric_text::as_bytes,
         query::sql,
@@ -168,6 +169,12 @@ fn equals_text(part: &Part<'_>, op: Op, texts: &[Vec<u8>]) -> Clause {
     let those = |fits: &dyn Fn(&[u8]) -> bool| each(&|text| fits(text).then(|| Query::text(text)));
     let (column, is_ascii) = (part.plain(), texts.iter().all(|text| text.is_ascii()));
     let bytes = match &part.column.kind {
+        // Not by its text: beside `price = 7.5`, MySQL puts that constant in the place of any other `price`.
+        ColumnType::Decimal(places) if *places <= DIGITS.1 => {
+            let stored = |text: &[u8]| part.constant(Scalar::Text(text)).ok()?;
+            let values = each(&|text| stored(text).filter(|_| is_decimal_as_fetched(text, *places)));
+            return if op == Op::Ne && values.is_empty() { part.is_present() } else { among(&column, op, values) };
+        }
         ColumnType::Text(collation) if is_ascii && collation.keeps_ascii() => {
             if texts.len() > MAX_DOUBLED {
                 return among(&column, op, each(&|text| Some(as_bytes(&Query::text(text), Dialect::MySql))));
@@ -202,10 +209,18 @@ fn equals_text(part: &Part<'_>, op: Op, texts: &[Vec<u8>]) -> Clause {
         ColumnType::Time => those(&is_time),
         ColumnType::Address(address) => those(&|text| address_text(text, *address).is_some()),
         // A value that is no number, or too long for one, is in no row.
-        ColumnType::Integer { .. } | ColumnType::Decimal(_) => each(&|text| part.constant(Scalar::Text(text)).ok()?),
+        ColumnType::Integer { .. } => each(&|text| part.constant(Scalar::Text(text)).ok()?),
         _ => return exact,
     };
     Formula::all([among(&column, op, candidates), exact])
+}
+
+/// Whether a DECIMAL with this many places is written so.
+fn is_decimal_as_fetched(text: &[u8], places: usize) -> bool {
+    Decimal::parse(text).filter(|number| number.fraction.len() <= places).is_some_and(|number| {
+        let point = if number.fraction.is_empty() && places > 0 { "." } else { "" };
+        format!("{number}{point}{}", "0".repeat(places - number.fraction.len())).as_bytes() == text
+    })
 }
 
 #[cfg(test)]
