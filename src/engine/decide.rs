@@ -7,9 +7,10 @@ use super::{
     session::{Subject, unguardable},
 };
 use crate::{
-    Result,
+    Failure, Result,
+    condition::Condition,
     name::Hashed,
-    schema::{Limit, Policy, Schema},
+    schema::{Applied, Policy, Schema, Trial, try_in_order},
     value::Value,
 };
 use smallvec::SmallVec;
@@ -32,26 +33,56 @@ pub(super) struct Standing<'r> {
     pub banning: Held,
 }
 
-impl<V: Value> Session<'_, V> {
+/// Policies tried on one record, which is either among a set of cases or not.
+struct OneRecord<'t, 's, 'o, V: Value> {
+    session: &'t Session<'s, V>,
+    on: &'t Subject<'o, V>,
+}
+
+impl<V: Value> Trial for OneRecord<'_, '_, '_, V> {
+    type Cases = bool;
+    type Error = Box<Failure>;
+
+    const ALL: bool = true;
+    const NONE: bool = false;
+
     #[inline(always)]
+    fn without(&self, cases: bool, others: bool) -> Result<bool> {
+        Ok(cases && !others)
+    }
+
+    #[inline(always)]
+    fn having(&self, _: bool, condition: &Condition, want: bool) -> Result<bool> {
+        self.session.holds(condition, want, self.on, None)
+    }
+
+    #[inline(always)]
+    fn with_room(&self, _: bool, policy: &Policy, rule: &Condition, amount: i64) -> Result<bool> {
+        self.session.has_room(policy, rule, amount, self.on)
+    }
+}
+
+#[inline(always)]
+fn outcome(policy: &Policy, applied: Applied<bool>) -> Outcome {
+    match applied {
+        Applied { decided: true, .. } if policy.is_ban() => Outcome::Banned,
+        Applied { decided: true, .. } => Outcome::Granted,
+        Applied { matched: true, .. } => Outcome::LimitReached,
+        _ => Outcome::NotMatched,
+    }
+}
+
+impl<V: Value> Session<'_, V> {
     fn try_policy(&self, policy: &Policy, on: &Subject<'_, V>) -> Result<Outcome> {
-        let is_ban = policy.is_ban();
-        // A ban is lifted only by `records` that is false, and a grant given only by one that is true.
-        Ok(match (self.holds(&policy.records, !is_ban, on, None)?, &policy.limit) {
-            (true, Limit::Unlimited) => Outcome::Granted,
-            (false, Limit::Ban) => Outcome::Banned,
-            (true, Limit::Amount(..)) => self.try_limit(policy, on)?,
-            _ => Outcome::NotMatched,
-        })
+        Ok(outcome(policy, policy.try_on(&OneRecord { session: self, on }, true)?))
     }
 
     #[inline(never)]
-    fn try_limit(&self, policy: &Policy, on: &Subject<'_, V>) -> Result<Outcome> {
-        let Limit::Amount(amount, rule) = &policy.limit else { return Ok(Outcome::NotMatched) };
+    fn has_room(&self, policy: &Policy, rule: &Condition, amount: i64, on: &Subject<'_, V>) -> Result<bool> {
         if !rule.has_sql && self.guard().is_some() {
             return Err(unguardable(policy));
         }
-        Ok(if self.holds(rule, true, on, Some(*amount))? { Outcome::Granted } else { Outcome::LimitReached })
+        self.holds(rule, true, on, Some(amount))
     }
 
     #[inline(always)]
@@ -59,18 +90,16 @@ impl<V: Value> Session<'_, V> {
         if !rules.parents.is_empty() && self.is_banned_as_parent(rules, on)? {
             return Ok(Verdict::Banned);
         }
-        for policy in &rules.policies {
-            let outcome = self.try_policy(policy, on)?;
+        let mut verdict = Verdict::Denied;
+        try_in_order(&rules.policies, &OneRecord { session: self, on }, |policy, applied| {
             if let Some(trace) = self.trace {
-                trace.tried(&rules.role, policy, outcome);
+                trace.tried(&rules.role, policy, outcome(policy, applied));
             }
-            match outcome {
-                Outcome::Granted => return Ok(Verdict::Granted(policy)),
-                Outcome::Banned => return Ok(Verdict::Banned),
-                _ => {}
+            if applied.decided {
+                verdict = if policy.is_ban() { Verdict::Banned } else { Verdict::Granted(policy) };
             }
-        }
-        Ok(Verdict::Denied)
+        })?;
+        Ok(verdict)
     }
 
     #[inline(never)]

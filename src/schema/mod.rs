@@ -5,6 +5,7 @@ mod encode;
 mod fields;
 mod json;
 mod lineage;
+mod order;
 mod paths;
 mod policy;
 mod problem;
@@ -14,6 +15,7 @@ mod source;
 mod warnings;
 
 pub use fields::{Entry, Fields, Special, Treatment};
+pub use order::{Applied, Trial, try_in_order};
 pub use policy::{Actions, Limit, Origin, Policy, Requirement, Role};
 pub use problem::{Position, Problem, Problems};
 pub use source::{MAX_BYTES, Source, too_large};
