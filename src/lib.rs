@@ -21,6 +21,7 @@
 //! # Ok::<(), Box<grant::Failure>>(())
 //! ```
 
+pub mod analysis;
 pub mod condition;
 pub mod engine;
 mod failure;

@@ -6,8 +6,13 @@ namespace Grant\Cli;
 
 use Grant\Cli\Diff\Change;
 use Grant\Cli\Diff\Comparison;
+use Grant\Cli\Diff\Wording;
+use Grant\Inspector;
 
-/** @internal */
+/**
+ * @internal
+ * @phpstan-import-type Rights from Inspector
+ */
 final class DiffCommand implements Command
 {
     public function help(): string
@@ -42,7 +47,8 @@ final class DiffCommand implements Command
         $removed = array_values(array_diff($old->roleNames(), $new->roleNames()));
         if ($arguments->wantsJson()) {
             $changes = array_map(static fn (Change $change): array => $change->report(), $comparison->changes);
-            $out->json(['ok' => $ok, 'addedRoles' => $added, 'removedRoles' => $removed, 'changes' => $changes]);
+            $report = ['ok' => $ok, 'addedRoles' => $added, 'removedRoles' => $removed, 'changes' => $changes];
+            $out->json($report + array_filter(['notes' => $comparison->notes]));
             return $ok;
         }
         foreach (array_filter(['Roles added' => $added, 'Roles removed' => $removed]) as $label => $roles) {
@@ -50,6 +56,9 @@ final class DiffCommand implements Command
         }
         foreach (self::grouped($comparison->changes) as [$change, $actions]) {
             self::show($change, $actions, $out);
+        }
+        foreach ($comparison->notes as $note) {
+            $out->labelled('note', Style::Doubtful, $note);
         }
         $out->line($ok ? Style::Good : Style::Bad, match (true) {
             !$ok => 'Access may widen.',
@@ -70,7 +79,7 @@ final class DiffCommand implements Command
         $groups = [];
         foreach ($changes as $change) {
             $key = serialize(['action' => null] + $change->report());
-            $action = $change->new->action === '*' ? 'any other action' : $change->new->action;
+            $action = Wording::action($change->new['action']);
             $groups[$key] = [$change, [...$groups[$key][1] ?? [], $action]];
         }
         return array_values($groups);
@@ -79,8 +88,8 @@ final class DiffCommand implements Command
     /** @param list<string> $actions */
     private static function show(Change $change, array $actions, Console $out): void
     {
-        $resource = $change->new->resource === '*' ? 'any other resource' : Text::quoted($change->new->resource);
-        $role = Text::quoted($change->new->role);
+        $resource = $change->new['resource'] === '*' ? 'any other resource' : Text::quoted($change->new['resource']);
+        $role = Text::quoted($change->new['role']);
         $out->line(Style::Strong, "role $role: " . implode(', ', $actions) . " on $resource");
         foreach ($change->gains as $gain) {
             $label = $gain['kind'] === 'ban' ? 'ban lifted' : $gain['kind'];
@@ -90,29 +99,32 @@ final class DiffCommand implements Command
             $label = $loss['kind'] === 'ban' ? 'ban added' : $loss['kind'];
             $out->line(Style::Good, "  - $label: ", Style::Plain, $loss['detail']);
         }
-        foreach (['old' => $change->old, 'new' => $change->new] as $label => $standing) {
-            foreach (self::describe($standing) as $index => $line) {
+        foreach (['old' => $change->old, 'new' => $change->new] as $label => $rights) {
+            foreach (self::describe($rights) as $index => $line) {
                 $out->line(Style::Faint, ($index === 0 ? "    $label: " : '         ') . $line);
             }
         }
         $out->line();
     }
 
-    /** @return list<string> */
-    private static function describe(Standing $standing): array
+    /**
+     * @param Rights $rights
+     * @return list<string>
+     */
+    private static function describe(array $rights): array
     {
         $lines = [];
-        foreach ($standing->requirements as $requirement) {
-            $lines[] = "require {$requirement['condition']}";
+        foreach ($rights['require'] as $condition) {
+            $lines[] = "require $condition";
         }
-        foreach ($standing->policies as $policy) {
-            $records = Standing::records($policy);
+        foreach ($rights['policies'] as $policy) {
+            $records = PolicyText::records($policy['records']);
             $fields = 'fields: ' . ($policy['fields'] === [] ? 'none' : implode(', ', $policy['fields']));
             $parts = $policy['amount'] === 0 ? ["ban $records"] : ["grant $records", $fields];
-            $source = $policy['role'] === $standing->role ? '' : 'from ' . Text::quoted($policy['role']) . ', ';
+            $source = $policy['role'] === $rights['role'] ? '' : 'from ' . Text::quoted($policy['role']) . ', ';
             $place = "({$source}line " . (int) $policy['line'] . ')';
-            $lines[] = implode('; ', [...$parts, ...Standing::terms($policy)]) . " $place";
+            $lines[] = implode('; ', [...$parts, ...PolicyText::terms($policy)]) . " $place";
         }
-        return $standing->policies === [] ? ['no policy'] : $lines;
+        return $rights['policies'] === [] ? ['no policy'] : $lines;
     }
 }

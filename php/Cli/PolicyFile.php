@@ -10,11 +10,10 @@ use Grant\SchemaException;
 use PDO;
 
 /**
- * A loaded policy, and the names that it uses.
+ * A loaded policy file.
  *
  * @internal
  * @phpstan-import-type Policy from Inspector
- * @phpstan-import-type Requirement from Inspector
  */
 final class PolicyFile
 {
@@ -26,31 +25,11 @@ final class PolicyFile
     /** @var list<Policy> Every policy, in file order. */
     public readonly array $policies;
 
-    /** @var array<array-key, list<string>> The actions named for each resource. */
-    private array $actions = [];
-
-    /** @var array<array-key, Requirement> By resource. */
-    private array $requirements = [];
-
-    /** @var array{Grant, string}|null */
-    private ?array $probe = null;
-
     public function __construct(public readonly Grant $grant)
     {
         $this->inspector = new Inspector($grant);
         $this->roles = $this->inspector->roles();
-        $policies = [];
-        foreach ($this->roles as $role) {
-            foreach ($role['policies'] as $policy) {
-                $policies[] = $policy;
-                $known = $this->actions[$policy['resource']] ?? [];
-                $this->actions[$policy['resource']] = array_values(array_unique([...$known, ...$policy['actions']]));
-            }
-        }
-        $this->policies = $policies;
-        foreach ($this->inspector->requirements() as $requirement) {
-            $this->requirements[$requirement['resource']] = $requirement;
-        }
+        $this->policies = array_merge(...array_column($this->roles, 'policies'));
     }
 
     /**
@@ -73,43 +52,6 @@ final class PolicyFile
             $names[] = $role['name'];
         }
         return $names;
-    }
-
-    /**
-     * The resources that policies or `require` name. Asking about `*` gives the answer for any resource not among them.
-     *
-     * @return list<string>
-     */
-    public function resources(): array
-    {
-        return Text::sorted([...Text::keys($this->actions), ...Text::keys($this->requirements)]);
-    }
-
-    /**
-     * The actions that the policies for a resource name. Asking about `*` gives the answer for any other action.
-     *
-     * @return list<string>
-     */
-    public function actions(string $resource): array
-    {
-        return Text::sorted([...$this->actions[$resource] ?? [], ...$this->actions['*'] ?? []]);
-    }
-
-    /** @return list<Requirement> */
-    public function requirements(string $resource): array
-    {
-        return array_values(array_intersect_key($this->requirements, ['*' => true, $resource => true]));
-    }
-
-    /** @return array{Grant, string} A copy with one more role, and its name: what denies that role is another's ban. */
-    public function withRoleThatMayDoAnything(): array
-    {
-        if ($this->probe === null) {
-            $name = bin2hex(random_bytes(16));
-            $anything = ['resource' => '*', 'policies' => [['action' => '*', 'records' => 'any']]];
-            $this->probe = [$this->grant->withContext([])->addRole(['role' => $name, 'grant' => [$anything]]), $name];
-        }
-        return $this->probe;
     }
 
     /**

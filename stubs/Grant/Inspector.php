@@ -22,6 +22,17 @@ namespace Grant;
  * @phpstan-type Problem array{
  *     message: string, place: string, cause: string, help: ?string, file: ?string, line: ?int, column: ?int
  * }
+ * @phpstan-type Rights array{
+ *     role: string, action: string, resource: string, access: string, require: list<string>, policies: list<Policy>
+ * }
+ * @phpstan-type ResourceRights array{
+ *     resource: string, actions: list<string>, require: list<string>, roles: list<list<Rights>>
+ * }
+ * @phpstan-type Finding array{
+ *     kind: string, form: string, records?: ?string, isPartly?: bool, amount?: int, condition?: string,
+ *     orRequire?: bool, fields?: list<array{form: string, name: string, through: list<string>}>
+ * }
+ * @phpstan-type SubclassRisk array{cause: string, role: string, resource: string, action: string}
  */
 final class Inspector
 {
@@ -79,6 +90,31 @@ final class Inspector
      * @throws DatabaseException If the database cannot be reached.
      */
     public function checkStatements(#[\SensitiveParameter] \PDO|\mysqli|array|null $connection = null): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * For each resource, each role's rights to each action.
+     *
+     * @internal For `grant matrix`, whose JSON is the stable form.
+     * @return list<ResourceRights>
+     */
+    public function matrix(): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * What each role may have gained and lost.
+     *
+     * @internal For `grant diff`, whose JSON is the stable form.
+     * @return array{
+     *     mayWiden: bool, subclasses: list<SubclassRisk>,
+     *     changes: list<array{old: Rights, new: Rights, gains: list<Finding>, losses: list<Finding>}>
+     * }
+     */
+    public function changesSince(Inspector $old): array
     {
         throw new MissingExtension();
     }

@@ -5,13 +5,16 @@ declare(strict_types=1);
 namespace Grant\Cli\Matrix;
 
 use Grant\Cli\PolicyFile;
-use Grant\Cli\Standing;
+use Grant\Cli\PolicyText;
 use Grant\Cli\Style;
+use Grant\Inspector;
 
 /**
  * Who may do what: as data, and as sections of tables that any renderer can show.
  *
  * @internal
+ * @phpstan-import-type Rights from Inspector
+ * @phpstan-import-type ResourceRights from Inspector
  */
 final class Matrix
 {
@@ -41,17 +44,8 @@ final class Matrix
             $roles[] = ['name' => $role['name'], 'inherits' => $role['inherits']];
         }
         $entries = [];
-        foreach ($this->file->resources() as $resource) {
-            foreach (array_merge(...$this->standings($resource)) as $standing) {
-                $entries[] = [
-                    'role' => $standing->role,
-                    'action' => $standing->action,
-                    'resource' => $resource,
-                    'access' => self::access($standing),
-                    'require' => array_column($standing->requirements, 'condition'),
-                    'policies' => $standing->report(),
-                ];
-            }
+        foreach ($this->file->inspector->matrix() as $resource) {
+            array_push($entries, ...array_merge(...$resource['roles']));
         }
         return ['roles' => $roles, 'entries' => $entries, 'warnings' => $this->file->inspector->warnings()];
     }
@@ -73,81 +67,56 @@ final class Matrix
         }
         return [
             new Section('Roles', [], [new Table(['Role', 'Inherits from'], $roles)]),
-            ...array_map($this->section(...), $this->file->resources()),
+            ...array_map($this->section(...), $this->file->inspector->matrix()),
             ...($warnings === [] ? [] : [new Section('Warnings', $warnings, [])]),
             new Section('How to read this', self::HOW_TO_READ, [new Table(['Word', 'Meaning'], $legend)]),
         ];
     }
 
-    /** @return list<list<Standing>> For each role, one for each action. */
-    private function standings(string $resource): array
-    {
-        $actions = $this->file->actions($resource);
-        return array_map(
-            fn (string $role): array => array_map(
-                fn (string $action): Standing => new Standing($this->file, $role, $action, $resource),
-                $actions,
-            ),
-            $this->file->roleNames(),
-        );
-    }
-
-    private function section(string $resource): Section
+    /** @param ResourceRights $resource */
+    private function section(array $resource): Section
     {
         $overview = [];
         $details = [];
-        foreach (array_filter($this->standings($resource)) as $standings) {
-            $verdicts = array_map(static fn (Standing $each): Cell => self::verdict(self::access($each)), $standings);
-            $overview[] = [new Cell($standings[0]->role, Style::Strong), ...$verdicts];
-            array_push($details, ...array_merge(...array_map(self::details(...), $standings)));
+        foreach (array_filter($resource['roles']) as $row) {
+            $verdicts = array_map(self::verdict(...), array_column($row, 'access'));
+            $overview[] = [new Cell($row[0]['role'], Style::Strong), ...$verdicts];
+            array_push($details, ...array_merge(...array_map(self::details(...), $row)));
         }
         $notes = [];
-        foreach ($this->file->requirements($resource) as $requirement) {
-            $notes[] = 'Required before any policy: ' . ($requirement['condition'] ?: 'none');
+        foreach ($resource['require'] as $condition) {
+            $notes[] = 'Required before any policy: ' . ($condition ?: 'none');
         }
         $tables = $details === [] ? [] : [
-            new Table(['Role', ...array_map(self::action(...), $this->file->actions($resource))], $overview),
+            new Table(['Role', ...array_map(self::action(...), $resource['actions'])], $overview),
             new Table(['Role', 'Action', '#', 'Effect', 'Records', 'Fields', 'Limit, after', 'From'], $details),
         ];
-        return new Section($resource === '*' ? 'Any other resource (*)' : "Resource $resource", $notes, $tables);
+        $name = $resource['resource'];
+        return new Section($name === '*' ? 'Any other resource (*)' : "Resource $name", $notes, $tables);
     }
 
-    /** @return list<list<Cell>> */
-    private static function details(Standing $standing): array
+    /**
+     * @param Rights $rights
+     * @return list<list<Cell>>
+     */
+    private static function details(array $rights): array
     {
         $rows = [];
-        foreach ($standing->policies as $index => $policy) {
+        foreach ($rights['policies'] as $index => $policy) {
             $isBan = $policy['amount'] === 0;
-            $source = $policy['role'] === $standing->role ? 'own' : "role {$policy['role']}";
+            $source = $policy['role'] === $rights['role'] ? 'own' : "role {$policy['role']}";
             $rows[] = [
-                new Cell($standing->role, Style::Strong),
-                new Cell(self::action($standing->action)),
+                new Cell($rights['role'], Style::Strong),
+                new Cell(self::action($rights['action'])),
                 new Cell((string) ($index + 1)),
                 $isBan ? new Cell('ban', Style::Bad) : new Cell('grant'),
-                new Cell(Standing::records($policy), isCode: true),
+                new Cell(PolicyText::records($policy['records']), isCode: true),
                 new Cell($isBan ? '' : implode(', ', $policy['fields']), isCode: true),
-                new Cell(implode('; ', Standing::terms($policy)), isCode: true),
+                new Cell(implode('; ', PolicyText::terms($policy)), isCode: true),
                 new Cell($source . ($policy['resource'] === '*' ? ', on *' : '') . ', line ' . (int) $policy['line']),
             ];
         }
         return $rows;
-    }
-
-    private static function access(Standing $standing): string
-    {
-        $hasBan = in_array(0, array_column($standing->policies, 'amount'), true);
-        if ($standing->candidate() === null) {
-            return $hasBan ? ($standing->bansOutright() ? 'banned' : 'no, bans some') : 'no';
-        }
-        if ($hasBan) {
-            return 'some, bans some';
-        }
-        foreach ($standing->policies as $policy) {
-            if ($policy['amount'] === -1 && ($policy['trees']['records'] ?? null) === ['fixed' => true]) {
-                return 'all';
-            }
-        }
-        return 'some';
     }
 
     private static function verdict(string $access): Cell

@@ -3,6 +3,7 @@
 use super::instance::Instance;
 use crate::{
     Failure, Result,
+    analysis::Diff,
     condition::{Condition, Fault},
     php::{
         arguments::{ACTION, CONNECTION, RESOURCE_NAME, method},
@@ -18,6 +19,12 @@ use std::{cell::OnceCell, rc::Rc};
 /// The schema as it was when the inspector was made, and its `Grant` object.
 #[derive(Clone, Default)]
 struct State(OnceCell<(Rc<Schema>, Val)>);
+
+impl State {
+    fn constructed(&self) -> Result<&(Rc<Schema>, Val)> {
+        self.0.get().ok_or_else(|| Failure::input("the inspector was not constructed"))
+    }
+}
 
 impl Native for State {
     fn registered() -> &'static Registered {
@@ -42,6 +49,8 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "policies"(("role", Type::STRING, None), ACTION, RESOURCE_NAME) -> Type::ARRAY => policies),
         method!(PUBLIC "warnings"() -> Type::ARRAY => |call| Ok(export::problems(&this(call)?.0.warnings()))),
         method!(PUBLIC "checkStatements"(CONNECTION) -> Type::ARRAY => check_statements),
+        method!(PUBLIC "matrix"() -> Type::ARRAY => |call| Ok(export::analysis::matrix(&this(call)?.0))),
+        method!(PUBLIC "changesSince"(("old", Type::class("Grant\\Inspector"), None)) -> Type::ARRAY => changes_since),
     ];
     Declaration { name: "Grant\\Inspector", methods, ..Declaration::default() }.register_native::<State>()
 }
@@ -53,7 +62,7 @@ fn construct(call: &Call<'_>) -> Result<Val> {
 }
 
 fn this<'a>(call: &Call<'a>) -> Result<&'a (Rc<Schema>, Val)> {
-    call.state::<State>()?.0.get().ok_or_else(|| Failure::input("the inspector was not constructed"))
+    call.state::<State>()?.constructed()
 }
 
 fn roles(call: &Call<'_>) -> Result<Val> {
@@ -75,6 +84,12 @@ fn policies(call: &Call<'_>) -> Result<Val> {
     let rules = this(call)?.0.rules(call.text(0)?.hashed(), call.text(1)?.hashed(), call.text(2)?.hashed());
     let policies = rules.parents.iter().flatten().chain(&rules.policies);
     Ok(policies.map(|policy| export::described(policy, true)).collect())
+}
+
+fn changes_since(call: &Call<'_>) -> Result<Val> {
+    let old = call.argument(0).as_object().and_then(|object| object.state::<State>());
+    let (old, _) = old.ok_or_else(|| call.mistyped(0, "Grant\\Inspector"))?.constructed()?;
+    Ok(export::analysis::diff(&Diff::new(old, &this(call)?.0)))
 }
 
 fn check_statements(call: &Call<'_>) -> Result<Val> {

@@ -1,11 +1,13 @@
 //! Policies, conditions and problems as PHP arrays.
 
+pub mod analysis;
+
 use super::zend::{ArrayBuilder, Val};
 use crate::{
-    condition::{Check, Condition, Literal, Node, Operand},
+    analysis::canonical,
+    condition::{Condition, Node},
     engine::Step,
     schema::{Limit, Policy, Position, Problem, Problems, Requirement},
-    sql::Flag,
 };
 
 pub fn map(members: impl IntoIterator<Item = (&'static str, Val)>) -> Val {
@@ -109,27 +111,4 @@ fn tree(node: &Node) -> Val {
         Node::Not(inner) => ("not", tree(inner)),
         Node::Test(test) => canonical(&test.check).map_or(("fixed", Val::NULL), |text| ("test", Val::text(text))),
     }])
-}
-
-/// Text that two tests share only if they mean the same; `None` for one that is always unknown.
-fn canonical(check: &Check) -> Option<String> {
-    let operand = |operand: &Operand| match operand {
-        Operand::Reference(reference) => reference.to_string(),
-        Operand::Now => "$now".into(),
-        Operand::Literal(Literal::Text(text)) => format!("{text:?}"),
-        Operand::Literal(other) => format!("{other:?}"),
-    };
-    Some(match check {
-        Check::Compare(left, op, right) => match (operand(left), operand(right)) {
-            (left, right) if left > right => format!("{right} {} {left}", op.mirrored().symbol()),
-            (left, right) => format!("{left} {} {right}", op.symbol()),
-        },
-        Check::Null(reference, is_null) => format!("{reference} {} null", if *is_null { "=" } else { "!=" }),
-        Check::In(item, list) => format!("{} in {list}", operand(item)),
-        Check::Count(reference) => reference.to_string(),
-        Check::Sql(statement) => statement.slots.iter().fold(statement.sql.to_string(), |text, slot| {
-            format!("{text}; {}{}", operand(&slot.operand), slot.flag.map_or("", Flag::suffix))
-        }),
-        Check::Unknown => return None,
-    })
 }
