@@ -129,6 +129,24 @@ final class NumbersTest extends AnswersCase
         }
     }
 
+    public function testAnIdKeptAsTextIsFoundByItsOwnDigitsAlone()
+    {
+        foreach (['VARCHAR(30)', 'VARCHAR(30) COLLATE latin1_bin', "ENUM('3', '-5', '0', '02', '4x', '-0')"] as $type) {
+            Server::reset(
+                'CREATE TABLE docs (id INT PRIMARY KEY)',
+                'INSERT INTO docs VALUES (-5), (0), (1), (2), (3), (4)',
+                "CREATE TABLE links (doc $type)",
+                "INSERT INTO links VALUES ('3'), ('-5'), ('02'), ('4x'), ('-0')",
+            );
+            $this->assertGranted([-5, 3], 'SELECT 1 FROM links WHERE doc = $resource.id');
+        }
+        $unpadded = Server::isMariaDb() ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin';
+        foreach (['utf8mb4_bin' => [1], $unpadded => []] as $by => $ids) {
+            Server::pdo()->exec("DROP TABLE links; CREATE TABLE links (doc TEXT COLLATE $by) SELECT '1 ' AS doc");
+            $this->assertGranted($ids, 'SELECT 1 FROM links WHERE doc = $resource.id');
+        }
+    }
+
     public function testACastTakesOnlyWhatIsOfItsType()
     {
         Server::reset(

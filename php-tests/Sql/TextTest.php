@@ -66,14 +66,15 @@ final class TextTest extends AnswersCase
     public function testANumberInJsonIsFoundAsANumberAndABooleanByItsFlag()
     {
         Server::reset(
-            'CREATE TABLE docs (id INT PRIMARY KEY, name VARCHAR(9), shown TINYINT)',
+            'CREATE TABLE docs (id INT PRIMARY KEY, name VARCHAR(9), shown BIT(2))',
             "INSERT INTO docs VALUES (1, 'ann', 1), (2, 'ANN', 0), (3, 'ben', 2)",
             'CREATE TABLE teams (ids JSON, data JSON)',
             'INSERT INTO teams VALUES (\'[2, 7, "ann", {"id": 3}]\', \'{"open": true, "old": 0}\')',
         );
         $tests = ['JSON_CONTAINS(ids, JSON_ARRAY(%s))', ...(Server::isMariaDb() ? [] : ['%s MEMBER OF (ids)'])];
         foreach ($tests as $test) {
-            foreach (['$resource.id' => [2], '$resource.name' => [1], '$user.id' => [1, 2, 3]] as $value => $ids) {
+            $rows = ['$resource.id' => [2], '$resource.name' => [1], '$resource.shown' => [3], '$user.id' => [1, 2, 3]];
+            foreach ($rows as $value => $ids) {
                 $this->assertGranted($ids, sprintf("SELECT 1 FROM teams WHERE $test", $value));
             }
         }

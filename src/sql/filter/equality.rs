@@ -133,9 +133,9 @@ impl Table<'_> {
         prefixes.sort();
         prefixes.dedup();
         let ranges = prefixes.iter().map(|prefix| Formula::Leaf(sql!(part.plain(), " LIKE ", Query::text(prefix))));
-        let unusual = Formula::all([Formula::any(ranges), is_equal]);
-        let may_have_some = !part.column.starts_an_index || self.has_row(part.column, unusual.clone())?;
-        Ok(if may_have_some { Formula::any([usual, unusual]) } else { usual })
+        let ranges = Formula::any(ranges);
+        let may_have_some = !part.column.starts_an_index || self.has_row(part.column, ranges.clone())?;
+        Ok(if may_have_some { Formula::any([usual, Formula::all([ranges, is_equal])]) } else { usual })
     }
 }
 

@@ -74,7 +74,9 @@ impl StandIn {
     fn number(self, places: usize) -> Option<Self> {
         let value = self.value.clone();
         match self.kind {
-            ColumnType::Integer { .. } | ColumnType::Bit => Some(self),
+            ColumnType::Integer { .. } => Some(self),
+            // To JSON, a BIT is bytes.
+            ColumnType::Bit => Some(self.of_type(sql!("(", value, " + 0)"), INTEGER)),
             ColumnType::Decimal(own) if own <= places => Some(self),
             ColumnType::Decimal(_) => Some(self.guarded(sql!(value, " = TRUNCATE(", value, format!(", {places})")))),
             // The cast gives a double's shortest digits, and is exact if it leads back to the double.

@@ -156,8 +156,9 @@ fn integer_in_text(plan: &Plan<'_>, index: usize, slot: &Slot, column: &Column, 
         matches!((&column.kind, plan.expected(index)), (ColumnType::Integer { .. }, (Expected::Text(_), None)));
     let text =
         Characters { sql: plan.statement.edited(&peer.lone_place().filter(|_| is_case)?, renames), is_bytes: false };
-    let number = text.number_or("-?[0-9]{1,20} *", 0, "NULL");
-    Some((peer.pair.clone()?, sql!("IF(CONCAT(", number, ") = ", text.sql, ", ", number, ", NULL)")))
+    // Spaces after the digits count only where the collation says so.
+    let is_integer = sql!(text.matches("(0|-?[1-9][0-9]{0,19}) *"), " AND ", text.sql, " = RTRIM(", text.sql, ")");
+    Some((peer.pair.clone()?, sql!("IF(", is_integer, ", CAST(", text.readable(), " AS DECIMAL(20, 0)), NULL)")))
 }
 
 /// MariaDB remembers a subquery's answers by the outer columns that it reads, compared in their collation, so it
