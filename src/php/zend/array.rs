@@ -2,7 +2,7 @@
 
 use super::{
     ffi::{self, Bucket, HashTable},
-    val::{Slot, Val, bytes_of, tag_of},
+    val::{Slot, Val, bytes_of, hash, tag_of},
 };
 use crate::name::{Hashed, same};
 use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
@@ -125,7 +125,7 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn pointer<T>(self, key: &[u8]) -> Option<*mut T> {
-        Some(&self.bucket(Hashed { bytes: key, hash: super::hash(key) })?.val).map(|slot| {
+        Some(&self.bucket(Hashed { bytes: key, hash: hash(key) })?.val).map(|slot| {
             // SAFETY: the engine's own tables hold pointers.
             unsafe { slot.value.ptr.cast() }
         })
@@ -269,5 +269,13 @@ impl FromIterator<Val> for Val {
         let mut list = ArrayBuilder::new(items.size_hint().0);
         items.for_each(|item| list.push(item));
         list.finish()
+    }
+}
+
+impl Val {
+    #[inline(always)]
+    pub fn as_array(&self) -> Option<Table<'_>> {
+        // SAFETY: it is an array, and while this share lasts any other holder copies it before writing.
+        (self.tag() == ffi::IS_ARRAY).then(|| unsafe { Table::new(self.bits.cast()) })
     }
 }

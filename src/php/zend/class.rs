@@ -1,7 +1,6 @@
 //! PHP's classes, which live at least as long as the request.
 
-use super::ffi;
-use super::{Function, Property, Table, val::bytes_of};
+use super::{array::Table, ffi, function::Function, property::Property, val::bytes_of};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Class(pub(super) *mut ffi::zend_class_entry);
@@ -135,5 +134,13 @@ impl Class {
         let mut seen = foldhash::HashSet::default();
         let all = lineage.iter().rev().flat_map(Self::own_properties).filter(|(name, _)| seen.insert(*name));
         all.map(|(name, property)| (name.into(), property)).collect()
+    }
+}
+
+impl Function {
+    /// The class that declares it.
+    pub fn class(self) -> Option<Class> {
+        // SAFETY: every kind of function starts with the common part.
+        Some(Class(unsafe { (*self.0).common.scope })).filter(|scope| !scope.0.is_null())
     }
 }

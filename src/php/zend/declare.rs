@@ -3,7 +3,12 @@
 //! ext-php-rs's own class macros cannot declare union types or read-only properties, convert every argument, and
 //! hide held values from the cycle collector.
 
-use super::{Class, Native, Val, ffi, native, val::Slot};
+use super::{
+    class::Class,
+    ffi,
+    native::{self, Native, Registered},
+    val::{Slot, Val},
+};
 use ext_php_rs::{
     args::Arg,
     builders::FunctionBuilder,
@@ -11,11 +16,7 @@ use ext_php_rs::{
     types::{ZendStr, Zval},
     zend::{ExecuteData, FunctionEntry, ZendType},
 };
-use std::{
-    mem::MaybeUninit,
-    ptr,
-    sync::atomic::{AtomicPtr, Ordering::Relaxed},
-};
+use std::{mem::MaybeUninit, ptr, sync::atomic::Ordering::Relaxed};
 
 type Entry = ffi::zend_class_entry;
 
@@ -99,21 +100,6 @@ impl Method {
             (entry.handler, entry.flags) = (None, (self.flags | ffi::ZEND_ACC_ABSTRACT) as _);
         }
         Some(entry)
-    }
-}
-
-/// A class of Grant's, known once the module has started.
-pub struct Registered(AtomicPtr<Entry>, pub(super) AtomicPtr<ffi::zend_object_handlers>);
-
-impl Registered {
-    pub const fn new() -> Self {
-        Self(AtomicPtr::new(ptr::null_mut()), AtomicPtr::new(ptr::null_mut()))
-    }
-
-    /// Only the module's start runs before the class is registered, and it asks only for earlier ones.
-    #[inline(always)]
-    pub fn class(&self) -> Class {
-        Class(self.0.load(Relaxed))
     }
 }
 

@@ -1,13 +1,42 @@
 //! A call from PHP into one of Grant's methods.
 
-use super::{Native, Object, Type, Val, call::check, ffi, val::tag_of};
+use super::{
+    declare::Type,
+    exception::check,
+    ffi,
+    native::Native,
+    object::Object,
+    val::{Val, tag_of},
+};
 use crate::{Failure, Result};
 use ext_php_rs::{types::Zval, zend::ExecuteData};
 use std::{
+    cell::Cell,
     ffi::CString,
     panic::{AssertUnwindSafe, catch_unwind},
     ptr,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
+
+/// Whether anything was ever rationed in this process. Until then a call pays nothing for it.
+static IS_RATIONING: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static HAS_HAD_TURN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// True once in each call into Grant, for a search that is too costly to repeat for each record.
+pub fn once_per_call() -> bool {
+    if !IS_RATIONING.load(Relaxed) {
+        IS_RATIONING.store(true, Relaxed);
+    }
+    !HAS_HAD_TURN.replace(true)
+}
+
+#[cold]
+fn renew_turn() {
+    HAS_HAD_TURN.set(false);
+}
 
 pub struct Call<'a> {
     arguments: &'a [Val],
@@ -85,6 +114,9 @@ pub fn run<const REQUIRED: usize, const MOST: usize>(
     if !(REQUIRED..=MOST).contains(&call.arguments.len()) {
         // SAFETY: it only throws.
         return unsafe { ffi::zend_wrong_parameters_count_error(REQUIRED as u32, MOST as u32) };
+    }
+    if IS_RATIONING.load(Relaxed) {
+        renew_turn();
     }
     match catch_unwind(AssertUnwindSafe(|| method(&call))) {
         Ok(Ok(value)) => {

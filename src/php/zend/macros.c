@@ -108,6 +108,12 @@ zend_object *grant_copy_object(zend_object *object) {
     return copy;
 }
 
+void grant_reset_property(zend_object *object, const zend_property_info *property) {
+    zval *place = OBJ_PROP(object, property->offset), old = *place;
+    ZVAL_COPY_OR_DUP_PROP(place, &CE_DEFAULT_PROPERTIES_TABLE(object->ce)[OBJ_PROP_TO_NUM(property->offset)]);
+    zval_ptr_dtor(&old);
+}
+
 HashTable *grant_debug_properties(zend_object *object) {
     zval value;
     ZVAL_OBJ(&value, object);
@@ -128,6 +134,18 @@ zend_object *grant_object_at(uint32_t handle) {
     zend_object *object = handle > 0 && handle < EG(objects_store).top ? EG(objects_store).object_buckets[handle] : NULL;
     bool is_live = object && IS_OBJ_VALID(object) && GC_REFCOUNT(object) > 0 && !(OBJ_FLAGS(object) & IS_OBJ_FREE_CALLED);
     return is_live ? object : NULL;
+}
+
+uint32_t grant_next_instance(const zend_class_entry *wanted, uint32_t after) {
+    for (uint32_t handle = after + 1; handle < EG(objects_store).top; handle++) {
+        zend_object *object = EG(objects_store).object_buckets[handle];
+        for (zend_class_entry *class = IS_OBJ_VALID(object) ? object->ce : NULL; class; class = class->parent) {
+            if (class == wanted && grant_object_at(handle)) {
+                return handle;
+            }
+        }
+    }
+    return 0;
 }
 
 php_stream *grant_stream_open(const char *url) {

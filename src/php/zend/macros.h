@@ -37,12 +37,15 @@ bool grant_is_lazy(zend_object *object);
 zend_object *grant_real_object(zend_object *object);
 /* An object with the same properties, made without __clone() and freed without __destruct(). */
 zend_object *grant_copy_object(zend_object *object);
+void grant_reset_property(zend_object *object, const zend_property_info *property);
 HashTable *grant_debug_properties(zend_object *object);
 void grant_release_array(HashTable *table);
 /* A `get_properties_for` handler's answer: `shown` to var_dump() and an array cast, and otherwise nothing. */
 HashTable *grant_properties_for(zend_object *object, zend_prop_purpose purpose, HashTable *(*shown)(zend_object *));
 /* The live object with this handle, or null. */
 zend_object *grant_object_at(uint32_t handle);
+/* The handle of the next live object of a class that is no interface, or 0. */
+uint32_t grant_next_instance(const zend_class_entry *wanted, uint32_t after);
 
 /* Opens a stream to read, in the default context, with no warning if that fails. */
 php_stream *grant_stream_open(const char *url);

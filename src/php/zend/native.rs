@@ -1,9 +1,35 @@
 //! Objects that carry Rust state.
 
-use super::{Object, Registered, Val, ffi, val::Slot};
-use std::{cell::UnsafeCell, ffi::c_int, mem::offset_of, ptr, sync::atomic::Ordering::Relaxed};
+use super::{
+    class::Class,
+    ffi,
+    object::Object,
+    val::{Slot, Val},
+};
+use std::{
+    cell::UnsafeCell,
+    ffi::c_int,
+    mem::offset_of,
+    ptr,
+    sync::atomic::{AtomicPtr, Ordering::Relaxed},
+};
 
 type Entry = ffi::zend_class_entry;
+
+/// A class of Grant's, known once the module has started.
+pub struct Registered(pub(super) AtomicPtr<Entry>, AtomicPtr<ffi::zend_object_handlers>);
+
+impl Registered {
+    pub const fn new() -> Self {
+        Self(AtomicPtr::new(ptr::null_mut()), AtomicPtr::new(ptr::null_mut()))
+    }
+
+    /// Only the module's start runs before the class is registered, and it asks only for earlier ones.
+    #[inline(always)]
+    pub fn class(&self) -> Class {
+        Class(self.0.load(Relaxed))
+    }
+}
 
 /// The state inside the objects of a final class.
 pub trait Native: Default + Clone + 'static {

@@ -1,11 +1,12 @@
 //! PHP's objects. Properties are read through the object's handlers, from Grant's own scope, so visibility, hooks and
 //! lazy objects all hold.
 
-use super::ffi;
 use super::{
-    ArrayBuilder, Class, Table,
-    call::check,
-    runtime::Nesting,
+    array::{ArrayBuilder, Table},
+    class::Class,
+    exception::check,
+    ffi,
+    nesting::Nesting,
     val::{Slot, Val},
 };
 use crate::{Failure, Result, name::Hashed};
@@ -13,6 +14,14 @@ use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
 
 #[derive(Clone, Copy)]
 pub struct Object<'a>(pub(super) *mut ffi::zend_object, PhantomData<&'a Val>);
+
+impl Val {
+    #[inline(always)]
+    pub fn as_object(&self) -> Option<Object<'_>> {
+        // SAFETY: it is an object, which lives as long as this share of it.
+        (self.tag() == ffi::IS_OBJECT).then(|| unsafe { Object::new(self.bits.cast()) })
+    }
+}
 
 impl Class {
     /// A new object with these properties. No constructor runs.
@@ -27,11 +36,16 @@ impl Class {
         Ok(value)
     }
 
-    /// Every live object of this class or a subclass. It looks at all of the request's objects.
+    /// Every live object of this class, which is no interface, or of a subclass. It looks at all of the request's objects.
     pub fn instances(self) -> Vec<Val> {
-        // SAFETY: it reads a global.
-        let handles = unsafe { (*ffi::ext_php_rs_executor_globals()).objects_store.top };
-        (1..handles).filter_map(|handle| self.instance(handle)).collect()
+        self.handles().into_iter().filter_map(|handle| self.instance(handle)).collect()
+    }
+
+    /// The handles of its `instances`.
+    pub fn handles(self) -> Vec<u32> {
+        // SAFETY: the class is live, and no PHP code runs during the search.
+        let next = |after: &u32| Some(unsafe { ffi::grant_next_instance(self.0, *after) }).filter(|handle| *handle > 0);
+        std::iter::successors(next(&0), next).collect()
     }
 
     /// The live object with this handle, if it is of this class.
@@ -232,17 +246,5 @@ impl Object<'_> {
             )
         };
         check()
-    }
-
-    /// What a public method without arguments returns; null if there is no such method. The name is in lower case.
-    pub fn ask(self, method: &str) -> Result<Val> {
-        let method = self.class().method(method.as_bytes()).filter(|method| !method.needs_arguments());
-        method.map_or(Ok(Val::NULL), |method| method.call(Some(self), &[]))
-    }
-
-    /// Calls a public method. The name is in lower case.
-    pub fn call(self, method: &str, arguments: &[Val]) -> Result<Val> {
-        let missing = || Failure::input(format!("{} has no method {method}()", self.class().name().escape_ascii()));
-        self.class().method(method.as_bytes()).ok_or_else(missing)?.call(Some(self), arguments)
     }
 }

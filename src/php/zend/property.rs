@@ -1,13 +1,13 @@
-//! Declared properties, read where they lie in an object.
+//! What a class declares about a property.
 
-use super::{Class, Object, Val, ffi, val::Slot};
+use super::ffi;
 
 /// An instance property of a class. It lives as long as the class.
 #[derive(Clone, Copy)]
 pub struct Property {
     info: *const ffi::zend_property_info,
     /// Of its zval in an object; `None` for a property that is nothing but hooks.
-    offset: Option<usize>,
+    pub(super) offset: Option<usize>,
     has_get_hook: bool,
 }
 
@@ -26,7 +26,7 @@ impl Property {
     }
 
     #[inline]
-    fn info(&self) -> &ffi::zend_property_info {
+    pub(super) fn info(&self) -> &ffi::zend_property_info {
         // SAFETY: its class outlives every use in the request.
         unsafe { &*self.info }
     }
@@ -50,32 +50,5 @@ impl Property {
     pub fn has_attribute(self, name: &str) -> bool {
         // SAFETY: the table is the property's, or null.
         unsafe { ffi::grant_has_attribute(self.info().attributes, name.as_ptr().cast(), name.len()) }
-    }
-
-    #[inline]
-    fn place(self, object: Object<'_>) -> Option<*mut ffi::zval> {
-        let offset = self.offset.filter(|_| object.class().is(Class(self.info().ce)))?;
-        Some(object.0.wrapping_byte_add(offset).cast())
-    }
-
-    /// What the object holds in it, whatever its visibility and hooks. `None` if it is uninitialised, unset or not
-    /// loaded yet. No PHP code runs.
-    #[inline]
-    pub fn stored(self, object: Object<'_>) -> Option<Val> {
-        // SAFETY: an object of the declaring class or a subclass has a zval there.
-        unsafe { Slot::copy(self.place(object)?) }
-    }
-
-    /// Puts a value in place of one that `stored` gives, past hooks and `readonly`. It is for a twin, whose
-    /// properties are never references, and a value of the property's type.
-    pub fn replace(self, twin: Object<'_>, value: Val) {
-        let Some(place) = self.place(twin).filter(|_| self.stored(twin).is_some()) else { return };
-        let mut value = value.into_slot();
-        // SAFETY: the two zvals swap their shares, and the old one is then given up.
-        unsafe {
-            std::ptr::swap(&raw mut (*place).value, &raw mut (*value.as_ptr()).value);
-            std::ptr::swap(&raw mut (*place).u1, &raw mut (*value.as_ptr()).u1);
-            ffi::zval_ptr_dtor(value.as_ptr());
-        }
     }
 }

@@ -1,7 +1,6 @@
 //! An owned PHP value.
 
 use super::ffi::{self, GRANT_COLLECTABLE as COLLECTABLE, GRANT_REFCOUNTED as REFCOUNTED, GRANT_TYPE_MASK};
-use super::{Object, Table};
 use crate::{
     name::Hashed,
     value::{Kind, Scalar},
@@ -217,22 +216,10 @@ impl Val {
         // SAFETY: it is a string. PHP fills in the hash in the same way, and an interned string has one already.
         unsafe {
             if (*text).h == 0 {
-                (*text).h = super::hash(bytes);
+                (*text).h = hash(bytes);
             }
             Some(Hashed { bytes, hash: (*text).h })
         }
-    }
-
-    #[inline(always)]
-    pub fn as_array(&self) -> Option<Table<'_>> {
-        // SAFETY: it is an array, and while this share lasts any other holder copies it before writing.
-        (self.tag() == ffi::IS_ARRAY).then(|| unsafe { Table::new(self.bits.cast()) })
-    }
-
-    #[inline(always)]
-    pub fn as_object(&self) -> Option<Object<'_>> {
-        // SAFETY: it is an object, which lives as long as this share of it.
-        (self.tag() == ffi::IS_OBJECT).then(|| unsafe { Object::new(self.bits.cast()) })
     }
 
     /// The address of a string, array or object.
@@ -259,6 +246,13 @@ impl Val {
                 nothing.cast(),
             )
         }
+    }
+
+    /// PHP's `===`.
+    #[inline]
+    pub fn is_identical(&self, other: &Self) -> bool {
+        // SAFETY: it only reads the zvals.
+        unsafe { ffi::zend_is_identical(self.as_slot().as_ptr(), other.as_slot().as_ptr()) }
     }
 
     /// PHP's `==`.
@@ -318,4 +312,10 @@ impl Drop for Val {
             }
         }
     }
+}
+
+/// PHP's string hash.
+pub fn hash(bytes: &[u8]) -> u64 {
+    // SAFETY: it only reads the bytes.
+    unsafe { ffi::zend_hash_func(bytes.as_ptr().cast(), bytes.len()) }
 }
