@@ -49,7 +49,8 @@ final class ClassesTest extends TestCase
             'permissions, by action' => [fn ($n) => $permission($grant(), "read$n")],
             'permissions, by schema' => [fn ($n) => $permission($grant($n))],
             'permissions, by context' => [fn ($n) => $permission($grant()->withContext(['id' => $n]))],
-            'decisions' => [fn ($n) => $grant()->withContext(['id' => 1])->explain(P::USER, 'read', 'Article', ['id' => $n])],
+            'decisions' => [fn ($n) => $grant()->withContext(['id' => 1])
+                ->explain(P::USER, 'read', 'Article', ['id' => $n])],
             'inspectors' => [fn ($n) => new Inspector($grant($n))],
         ];
     }

@@ -71,7 +71,8 @@ final class PathsTest extends TestCase
     {
         stream_context_set_default(['policies' => ['token' => 'abc']]);
         $hasToken = fn ($context) => stream_context_get_options($context)['policies'] === ['token' => 'abc'];
-        $this->assertTrue(self::grants(Wrapper::serve(fn ($context) => $hasToken($context) ? Texts::granting() : false)));
+        $url = Wrapper::serve(fn ($context) => $hasToken($context) ? Texts::granting() : false);
+        $this->assertTrue(self::grants($url));
     }
 
     public function testAWrappersExceptionPassesThrough()

@@ -44,7 +44,7 @@ final class HooksTest extends TestCase
             'computed' => ['public $x { get => $this->id + 1; }', ['x' => 2], false],
             'computed as null' => ['public $x { get => null; }', ['x' => null], true],
             'stored, and null until set' => ['public ?string $x { get => $this->x ?? null; }', ['x' => null], true],
-            'stored, and changed when read' => ['public $x = "a" { get => strtoupper($this->x); }', ['x' => 'A'], false],
+            'changed when read' => ['public $x = "a" { get => strtoupper($this->x); }', ['x' => 'A'], false],
             'by reference' => ['public $x = 5 { &get => $this->x; }', ['x' => 5], false],
             'write-only' => [$writeOnly, [], null],
             'write-only, with a getter' => ["$writeOnly function getX() { return 3; }", ['x' => 3], false],
@@ -70,7 +70,9 @@ final class HooksTest extends TestCase
 
     public function testAHookMayAskGrant()
     {
-        $record = self::record('public $grant; public $x { get => $this->grant->can(["role" => "member"], "read", "Article"); }');
+        $record = self::record(
+            'public $grant; public $x { get => $this->grant->can(["role" => "member"], "read", "Article"); }',
+        );
         $record->grant = P::member([P::allow()]);
         $this->assertTrue(P::truth('$resource.x = true', $record));
     }

@@ -54,12 +54,12 @@ final class IdentityTest extends TestCase
             'an entity and a model' => [fn () => [new Club(1, 'Chess'), $writer(1)], false],
             'a model before and after a change' => [fn () => [$writer(1), $writer('1', 'Anna')], true],
             'models with two keys' => [fn () => [$writer(1), $writer(2)], false],
-            'models that look alike' => [fn () => [$writer(1), $model(Story::class, ['id' => 1, 'name' => 'Ann'])], false],
+            'look-alike models' => [fn () => [$writer(1), $model(Story::class, ['id' => 1, 'name' => 'Ann'])], false],
             'models with no key' => [fn () => [$writer(null), $model(Writer::class, ['name' => 'Ann'])], null],
             'a model and a number' => [fn () => [$writer(1), 1], null],
             'a model and its text' => [fn () => [$writer(1), (string) $writer(1)], null],
             'unrelated models of one table' => [fn () => [$writer(1), $onWriters()], null],
-            'models of two databases' => [fn () => [$writer(1)->setConnection('a'), $writer(1)->setConnection('b')], null],
+            'two databases' => [fn () => [$writer(1)->setConnection('a'), $writer(1)->setConnection('b')], null],
             'a new and a fetched model' => [fn () => [$writer(1), $writer(1)->setConnection('a')], true],
             'value objects' => [fn () => [self::text('red'), self::text('red')], true],
             'a value object and its text' => [fn () => [self::text('red'), 'blue'], false],
@@ -87,6 +87,7 @@ final class IdentityTest extends TestCase
         $entities->getConnection()->executeStatement(
             "CREATE TABLE Branch (code, name); INSERT INTO Branch VALUES (1, 'North'), (2, 'North')",
         );
+        P::truth('$resource.a = North', ['a' => new Branch(3, 'North')]); // met before Doctrine has read its mapping
         $this->assertEquality(false, $entities->find(Branch::class, 1), $entities->find(Branch::class, 2));
         $this->assertEquality(true, $entities->find(Branch::class, 1), new Branch(1, 'South'));
     }
@@ -118,7 +119,8 @@ final class IdentityTest extends TestCase
     {
         $opposite = $expected === null ? null : !$expected;
         foreach ([[$one, $other], [$other, $one]] as [$a, $b]) {
-            $truth = fn ($condition) => P::truth($condition, ['a' => $a], ['b' => $b, 'all' => new ArrayCollection([$b])]);
+            $user = ['b' => $b, 'all' => new ArrayCollection([$b])];
+            $truth = fn ($condition) => P::truth($condition, ['a' => $a], $user);
             $this->assertSame($expected, $truth('$resource.a = $user.b'));
             $this->assertSame($opposite, $truth('$resource.a != $user.b'));
             $this->assertSame($expected, $truth('$resource.a in $user.all'));

@@ -63,12 +63,12 @@ final class LazyTest extends TestCase
 
     public function testALazyRowOfPdoReadsAsAFetchedOneDoes()
     {
-        $row = (new PDO('sqlite::memory:'))->query("SELECT 0 AS locked, '' AS note, NULL AS goneAt")
+        $row = (new PDO('sqlite::memory:'))->query("SELECT 0 AS shut, '' AS note, NULL AS goneAt")
             ->fetch(PDO::FETCH_LAZY);
-        $this->assertTrue(P::truth("\$resource.locked = false & \$resource.note = '' & \$resource.goneAt = null", $row));
+        $this->assertTrue(P::truth("\$resource.shut = false & \$resource.note = '' & \$resource.goneAt = null", $row));
         $this->assertNull(P::truth('$resource.other = null', $row));
         $visible = P::read(P::member([P::allow('any', '*, queryString')]), $row);
-        $this->assertSame(['locked' => 0, 'note' => '', 'goneAt' => null], (array) $visible);
+        $this->assertSame(['shut' => 0, 'note' => '', 'goneAt' => null], (array) $visible);
     }
 
     public function testEachLazyRowOfAStatementIsDecidedByItsOwnValues()

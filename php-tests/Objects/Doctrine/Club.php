@@ -11,7 +11,8 @@ use Doctrine\ORM\Mapping as ORM;
 class Club
 {
     public function __construct(
-        #[ORM\Id, ORM\Column] private ?int $number,
+        #[ORM\Id,
+    ORM\Column] private ?int $number,
         #[ORM\Column] private string $name,
     ) {
     }

@@ -11,8 +11,10 @@ use Doctrine\ORM\Mapping as ORM;
 class Loan
 {
     public function __construct(
-        #[ORM\Id, ORM\ManyToOne] private Club $club,
-        #[ORM\Id, ORM\Column(type: 'string')] private mixed $ticket,
+        #[ORM\Id,
+    ORM\ManyToOne] private Club $club,
+        #[ORM\Id,
+    ORM\Column(type: 'string')] private mixed $ticket,
     ) {
     }
 }

@@ -1,6 +1,7 @@
-//! PHP's values as the engine's models. Only Eloquent's are.
+//! PHP's values as the engine's models. Eloquent's are, and Doctrine's entities as far as they have unsaved changes.
 
 use super::{
+    doctrine,
     eloquent::{as_model, classes, input, relations, versions},
     reader::reader,
 };
@@ -65,11 +66,19 @@ impl Model for Val {
     }
 
     fn unsaved(&self) -> Result<Option<Unsaved<Self>>> {
-        as_model(self).map_or(Ok(None), versions::unsaved)
+        let Some((object, reader)) = reader(self) else { return Ok(None) };
+        match reader.mapping() {
+            Some(mapping) => Ok(doctrine::unsaved(mapping, object)),
+            None => as_model(self).map_or(Ok(None), versions::unsaved),
+        }
     }
 
     fn version(&self, unsaved: &Unsaved<Self>, stored: bool) -> Result<Option<Self>> {
-        as_model(self).map(|model| versions::version(model, unsaved, stored)).transpose()
+        let Some((object, reader)) = reader(self) else { return Ok(None) };
+        match reader.mapping() {
+            Some(mapping) if stored => doctrine::stored_version(mapping, object),
+            _ => as_model(self).map(|model| versions::version(model, unsaved, stored)).transpose(),
+        }
     }
 
     fn changed(&self, changes: &Self, allowed: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Self>> {

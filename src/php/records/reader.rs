@@ -1,7 +1,7 @@
 //! Reading an object: a public property, else `ArrayAccess` or a getter, else `__get`.
 
 use super::{
-    doctrine::{KnownMapping, Mapping},
+    doctrine::{self, KnownMapping, Mapping},
     eloquent::{self, Attribute},
     lazy::Lazy,
     magic::Magic,
@@ -275,7 +275,7 @@ impl Reader {
         Ok(self.value(object, &field)?.map(|value| (field.name.clone(), value)))
     }
 
-    /// A field's value, unless it is a model's and needs care.
+    /// A field's value, unless it is a model's or a changed entity's and needs care.
     #[inline]
     pub fn read_plain(&self, object: Object<'_>, name: Hashed<'_>, is_judged: bool) -> Result<Plain<Val>> {
         if let Some(real) = self.behind(object)? {
@@ -285,6 +285,9 @@ impl Reader {
         let field = self.field(name);
         match &field.attribute {
             Some(attribute) if field.public.is_none() && !attribute.is_plain(object, &field.name, is_judged)? => {
+                Ok(Plain::NeedsCare)
+            }
+            None if is_judged && self.mapping().is_some_and(|mapping| doctrine::has_changes(mapping, object)) => {
                 Ok(Plain::NeedsCare)
             }
             _ => self.value(object, &field).map(Plain::Read),

@@ -1,40 +1,75 @@
 //! Which classes are Doctrine's entities, and where their keys are. No code of Doctrine's runs for this.
 
+use super::unit_of_work::{Row, Units};
 use crate::{
     Result,
     php::zend::{Class, Object, Property, Val},
-    value::Value,
+    value::{Kind, Value},
 };
 use std::{
-    cell::{Cell, OnceCell},
+    cell::{Cell, OnceCell, RefCell},
     rc::Rc,
 };
 
 pub struct Mapping {
     /// The topmost entity among its classes. Subclasses and proxies share that one's keys.
     pub root: Class,
-    pub key: Vec<Property>,
+    key: Vec<Property>,
+    units: OnceCell<Units>,
 }
 
 /// A class's mapping, once it has been found.
 #[derive(Default)]
 pub struct KnownMapping {
     found: OnceCell<Rc<Mapping>>,
-    /// How many classes were loaded at the last search. Doctrine may not have read a mapping file by then.
-    searched_at: Cell<usize>,
+    /// The `progress` at the last search. Doctrine may not have read a mapping file by then.
+    searched_at: Cell<(usize, usize)>,
+    factories: RefCell<Option<Factories>>,
+}
+
+/// Doctrine's `ClassMetadataFactory` objects, by their handles.
+struct Factories {
+    class: Class,
+    loaded_metadata: Property,
+    handles: Vec<u32>,
+}
+
+impl Factories {
+    fn find() -> Option<Self> {
+        let class = Class::loaded("doctrine\\orm\\mapping\\classmetadatafactory")?;
+        let loaded_metadata = class.lineage().find_map(|class| class.property(b"loadedMetadata"))?;
+        Some(Self { class, loaded_metadata, handles: class.handles() })
+    }
+
+    fn mapped_count(&self) -> usize {
+        let factories = self.handles.iter().filter_map(|handle| self.class.instance(*handle));
+        factories.filter_map(|factory| self.loaded_metadata.stored(factory.as_object()?)).map(|all| all.count()).sum()
+    }
 }
 
 impl KnownMapping {
     #[inline]
     pub fn get(&self, class: Class) -> Option<&Rc<Mapping>> {
-        if self.found.get().is_none() {
-            let loaded = Class::loaded_count();
-            if self.searched_at.replace(loaded) != loaded {
-                let mapping = by_attributes(class).or_else(|| by_metadata(class))?;
-                self.found.get_or_init(|| mapping.into());
-            }
+        if self.found.get().is_none() && self.searched_at.get() != self.progress() {
+            self.search(class);
         }
         self.found.get()
+    }
+
+    /// How many classes PHP has loaded, and how many Doctrine has mapped.
+    #[inline]
+    fn progress(&self) -> (usize, usize) {
+        (Class::loaded_count(), self.factories.borrow().as_ref().map_or(0, Factories::mapped_count))
+    }
+
+    #[cold]
+    fn search(&self, class: Class) {
+        if let Some(mapping) = by_attributes(class).or_else(|| by_metadata(class)) {
+            self.found.get_or_init(|| mapping.into());
+        } else {
+            self.factories.replace(Factories::find());
+            self.searched_at.set(self.progress());
+        }
     }
 }
 
@@ -43,7 +78,7 @@ fn by_attributes(class: Class) -> Option<Mapping> {
     let root = class.lineage().filter(|class| class.has_attribute("doctrine\\orm\\mapping\\entity")).last()?;
     let properties = root.properties().into_iter().map(|(_, property)| property);
     let key = properties.filter(|property| property.has_attribute("doctrine\\orm\\mapping\\id")).collect();
-    Some(Mapping { root, key })
+    Some(Mapping { root, key, units: OnceCell::new() })
 }
 
 /// For a mapping in XML, annotations or PHP: Doctrine holds a `ClassMetadata` for each class that it has met.
@@ -61,10 +96,21 @@ fn by_metadata(class: Class) -> Option<Mapping> {
     };
     let (root, names) = class.lineage().filter_map(|class| Some((class, key_names(class)?))).last()?;
     let property = |(_, name): (Val, Val)| root.lineage().find_map(|class| class.property(name.as_bytes()?));
-    Some(Mapping { root, key: names.entries().map(property).collect::<Option<_>>().unwrap_or_default() })
+    let key = names.entries().map(property).collect::<Option<_>>().unwrap_or_default();
+    Some(Mapping { root, key, units: OnceCell::new() })
 }
 
 impl Mapping {
+    /// `None` for an entity that no unit of work has loaded or flushed.
+    pub(super) fn row_of(&self, entity: Object<'_>) -> Option<Row<'_>> {
+        let units = match self.units.get() {
+            Some(units) => units,
+            None => Units::find().map(|units| self.units.get_or_init(|| units))?,
+        };
+        let is_set = |part: &Property| part.stored(entity).is_some_and(|value| value.kind() != Kind::Null);
+        units.row_of(entity, || self.key.iter().all(is_set))
+    }
+
     /// The parts of an entity's key, which even a proxy that is not loaded has; `None` if one is not set.
     pub fn key_of(&self, entity: Object<'_>) -> Result<Option<Vec<Val>>> {
         let stored = |entity: Object<'_>| self.key.iter().map(|part| part.stored(entity)).collect::<Option<Vec<_>>>();
