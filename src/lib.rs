@@ -1,10 +1,10 @@
 //! Access control from one JSON file.
 //!
-//! Data flows one way: text, [`schema`], rule index, decision, fields. The engine reads records through
-//! [`value::Value`] and databases through [`sql::Database`]; only the `php` module knows PHP.
+//! Each folder uses only those before it: [`value`], [`condition`], [`schema`], [`database`], [`decide`], [`fields`],
+//! [`lists`], [`analysis`], and `php`, which alone knows PHP.
 //!
 //! ```
-//! use grant::{engine::{Permission, Session}, schema::Schema, sql::NoDatabase};
+//! use grant::{database::NoDatabase, decide::{Decider, Permission}, fields::Viewer, schema::Schema};
 //! use serde_json::{Value, json};
 //!
 //! let policy = r#"{"accesscontrol": [{"role": "author", "grant": [{"resource": "Article", "policies": [
@@ -12,24 +12,24 @@
 //! let schema = Schema::load(None, policy.into())?;
 //!
 //! let user = json!({"id": 7, "role": "author"});
-//! let session = Session::new(&user, &Value::Null, &NoDatabase);
+//! let viewer = Viewer { decider: &Decider::new(&user, &Value::Null, &NoDatabase) };
 //! let permission = Permission::new(&schema, &[b"author"], b"read", b"Article");
 //!
 //! let article = json!({"authorId": "7", "notes": "private"});
-//! assert_eq!(session.access(&permission, &article)?, Some(json!({"authorId": "7"})));
-//! assert_eq!(session.access(&permission, &json!({"authorId": 8}))?, None);
+//! assert_eq!(viewer.access(&permission, &article)?, Some(json!({"authorId": "7"})));
+//! assert_eq!(viewer.access(&permission, &json!({"authorId": 8}))?, None);
 //! # Ok::<(), Box<grant::Failure>>(())
 //! ```
 
 pub mod analysis;
 pub mod condition;
-pub mod engine;
-mod failure;
-pub mod name;
+pub mod database;
+pub mod decide;
+pub mod fields;
+pub mod lists;
 #[cfg(feature = "php")]
 mod php;
 pub mod schema;
-pub mod sql;
 pub mod value;
 
-pub use failure::{Failure, Result};
+pub use value::{Failure, Result};

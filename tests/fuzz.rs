@@ -4,9 +4,10 @@
 
 use grant::{
     condition::Condition,
-    engine::{Explanation, Permission, Session, Trace},
-    schema::Schema,
-    sql::NoDatabase,
+    database::NoDatabase,
+    decide::{Decider, Explanation, Permission, Trace},
+    fields::Viewer,
+    schema::{Schema, warnings},
 };
 use proptest::{
     collection::vec,
@@ -124,7 +125,7 @@ fn check_schema(bytes: Vec<u8>) {
     match Schema::load(Some("policy.json"), bytes) {
         Err(failure) => assert!(failure.to_string().starts_with("policy.json"), "{failure}"),
         Ok(schema) => {
-            assert!(schema.warnings().listed.iter().all(|warning| warning.to_string().starts_with("policy.json:")));
+            assert!(warnings(&schema).listed.iter().all(|warning| warning.to_string().starts_with("policy.json:")));
             let user = json!({"id": 7, "roles": ["r"], "downloads": 1});
             let record = json!({"authorId": "7", "a": {"b": 1.5}, "at": "2019-07-14", "sub": [{"status": "draft"}]});
             let listener = |explanation: Explanation| {
@@ -132,8 +133,8 @@ fn check_schema(bytes: Vec<u8>) {
                 Ok(())
             };
             let trace = Trace::new(Some(&listener), true);
-            let session = Session::new(&user, &Value::Null, &NoDatabase).traced(Some(&trace));
-            drop(session.access(&Permission::new(&schema, &[b"r"], b"read", b"A"), &record));
+            let decider = Decider::new(&user, &Value::Null, &NoDatabase).traced(Some(&trace));
+            drop(Viewer { decider: &decider }.access(&Permission::new(&schema, &[b"r"], b"read", b"A"), &record));
         }
     }
 }

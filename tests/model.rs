@@ -4,10 +4,11 @@
 mod support;
 
 use grant::{
-    engine::{Permission, Session, Trace},
-    name::Hashed,
+    database::NoDatabase,
+    decide::{Decider, Permission, Trace},
+    fields::{Viewer, access_all},
     schema::Schema,
-    sql::NoDatabase,
+    value::name::Hashed,
 };
 use proptest::{prelude::*, test_runner::RngSeed};
 use serde_json::{Value, json};
@@ -22,8 +23,8 @@ fn load(world: &World) -> Rc<Schema> {
 }
 
 fn can(schema: &Rc<Schema>, user: &Value, record: &Value, trace: Option<&Trace<'_>>) -> bool {
-    let session = Session::new(user, &Value::Null, &NoDatabase).traced(trace);
-    session.can(schema, Hashed::new(b"READ"), Hashed::new(b"A"), record).expect("no failure")
+    let decider = Decider::new(user, &Value::Null, &NoDatabase).traced(trace);
+    decider.can(schema, Hashed::new(b"READ"), Hashed::new(b"A"), record).expect("no failure")
 }
 
 fn permission(schema: &Rc<Schema>, user: &Value) -> Permission {
@@ -32,7 +33,8 @@ fn permission(schema: &Rc<Schema>, user: &Value) -> Permission {
 }
 
 fn access(schema: &Rc<Schema>, user: &Value, record: &Value) -> Option<Value> {
-    let visible = Session::new(user, &Value::Null, &NoDatabase).access(&permission(schema, user), record);
+    let decider = &Decider::new(user, &Value::Null, &NoDatabase);
+    let visible = Viewer { decider }.access(&permission(schema, user), record);
     visible.expect("no failure")
 }
 
@@ -84,7 +86,7 @@ proptest! {
     #[test]
     fn an_explanation_agrees_with_the_decision(world in world(), user in user(), record in record()) {
         let (schema, heard) = (load(&world), Cell::new(None));
-        let listener = |explanation: grant::engine::Explanation| {
+        let listener = |explanation: grant::decide::Explanation| {
             heard.set(Some((explanation.allowed, explanation.message.starts_with("allowed"))));
             Ok(())
         };
@@ -97,7 +99,8 @@ proptest! {
     fn a_list_is_its_records_one_by_one(world in world(), user in user(), records in prop::collection::vec(record(), 0..4)) {
         let schema = load(&world);
         let singly: Vec<Value> = records.iter().filter_map(|record| access(&schema, &user, record)).collect();
-        let together = Session::new(&user, &Value::Null, &NoDatabase).access_all(&permission(&schema, &user), &json!(records));
+        let decider = &Decider::new(&user, &Value::Null, &NoDatabase);
+        let together = access_all(&Viewer { decider }, &permission(&schema, &user), &json!(records));
         prop_assert_eq!(together.expect("no failure"), json!(singly));
     }
 }

@@ -1,9 +1,6 @@
 //! Which tests are the same, however they are spelt.
 
-use crate::{
-    condition::{Check, Literal, Operand},
-    sql::Flag,
-};
+use crate::condition::{Check, Literal, Operand, sql::Flag};
 
 /// Text that two tests share only if they mean the same; `None` for one that is always unknown.
 pub fn canonical(check: &Check) -> Option<String> {

@@ -2,9 +2,8 @@
 
 use crate::{
     condition::{Condition, Node},
-    engine::Rules,
-    name::Hashed,
-    schema::{Limit, Policy, Schema},
+    schema::{Limit, Policy, Rules, Schema},
+    value::name::Hashed,
 };
 use std::rc::Rc;
 

@@ -12,8 +12,8 @@ use super::{
     situations::{Situations, is_same},
 };
 use crate::{
-    name::Hashed,
     schema::{Policy, Schema},
+    value::name::Hashed,
 };
 use std::{collections::BTreeSet, rc::Rc};
 

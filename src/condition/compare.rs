@@ -1,15 +1,14 @@
 //! The comparison rules. Whatever they do not cover is unknown.
 
 use super::{
-    Truth,
     date::Stamp,
     decimal::{Decimal, Digits, small_integer},
 };
-use crate::{
-    name::same,
-    value::{Scalar, Zone},
-};
+use crate::value::{Scalar, Zone, name::same};
 use std::cmp::Ordering;
+
+/// True, false, or `None` for unknown.
+pub type Truth = Option<bool>;
 
 /// An operator, as the set of orderings that satisfy it: 1 for less, 2 for equal, 4 for greater.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -3,7 +3,6 @@
 //! Three-valued logic is asked as a yes-or-no question: "is this true?" or "is this false?". Negation
 //! swaps the question, so a formula has no `not`, and an unknown leaf is a plain no to both.
 
-use super::{Node, Test};
 use crate::Result;
 
 #[derive(Clone)]
@@ -54,23 +53,5 @@ impl<L> Formula<L> {
 
     pub fn is(&self, value: bool) -> bool {
         matches!(self, Self::Fixed(fixed) if *fixed == value)
-    }
-}
-
-impl Node {
-    /// The formula for "this node has the truth `want`", given that for each test.
-    pub fn reduce<'n, L>(
-        &'n self,
-        want: bool,
-        test: &mut impl FnMut(&'n Test, bool) -> Result<Formula<L>>,
-    ) -> Result<Formula<L>> {
-        match self {
-            Node::Test(leaf) => test(leaf, want),
-            Node::Fixed(value) => Ok(Formula::Fixed(*value == want)),
-            Node::Not(inner) => inner.reduce(!want, test),
-            Node::All(parts) | Node::Any(parts) => {
-                Formula::join(self.needs_every_part(want), parts.iter().map(|part| part.reduce(want, test)))
-            }
-        }
     }
 }

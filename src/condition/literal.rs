@@ -1,13 +1,12 @@
 //! Values written in a condition, and the slips that must not pass for text.
 
 use super::{
-    Fault,
     date::Stamp,
     decimal::{Decimal, is_integer, small_integer},
 };
-use crate::{
+use crate::value::{
+    Fault, Scalar, Zone,
     name::{is_space, printable, trim},
-    value::{Scalar, Zone},
 };
 use std::ops::Range;
 

@@ -1,163 +1,21 @@
-//! Conditions: the tree that decisions, WHERE clauses and explanations all walk.
+//! A condition's text as a tree, SQL included, and the rules for comparing values.
+//!
+//! It uses `value`, and runs nothing. Every mistake in the text is found here, so that walking the tree cannot fail on
+//! it. A test is true, false or unknown, and whatever the rules do not cover is unknown.
 
 pub mod compare;
 pub mod date;
 pub mod decimal;
 pub mod formula;
+mod limits;
 mod literal;
 mod parse;
 mod reference;
+pub mod sql;
+mod tree;
 
-pub use compare::Op;
+pub use compare::{Op, Truth};
+pub use limits::{MAX_BYTES, MAX_DEPTH};
 pub use literal::Literal;
-pub use reference::{Reference, Root, is_name_char};
-
-use crate::sql::Statement;
-use std::{ops::Range, rc::Rc};
-
-pub const MAX_BYTES: usize = 64 * 1024;
-pub const MAX_DEPTH: usize = 64;
-
-/// True, false, or `None` for unknown.
-pub type Truth = Option<bool>;
-
-/// What is wrong with a piece of text, and where in it.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub span: Range<usize>,
-    pub cause: String,
-    pub help: Option<String>,
-}
-
-impl Fault {
-    pub fn new(span: Range<usize>, cause: impl Into<String>) -> Self {
-        Self { span, cause: cause.into(), help: None }
-    }
-
-    #[must_use]
-    pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
-        self
-    }
-
-    #[must_use]
-    pub fn or_help(mut self, help: Option<String>) -> Self {
-        self.help = help.or(self.help);
-        self
-    }
-}
-
-pub struct Condition {
-    pub root: Node,
-    pub has_sql: bool,
-    pub text: Box<str>,
-    /// Doubts that do not refuse the load.
-    pub warnings: Box<[Fault]>,
-}
-
-pub enum Node {
-    Test(Box<Test>),
-    /// `any` or `none`.
-    Fixed(bool),
-    All(Box<[Node]>),
-    Any(Box<[Node]>),
-    Not(Box<Node>),
-}
-
-pub struct Test {
-    pub check: Check,
-    pub span: Range<usize>,
-    /// Whether its text says `not in`, whose `not` is a node above it.
-    pub is_spelled_negated: bool,
-}
-
-pub enum Check {
-    Compare(Operand, Op, Operand),
-    /// `= null`, or with `false`, `!= null`.
-    Null(Reference, bool),
-    In(Operand, Reference),
-    Sql(Rc<Statement>),
-    /// A limit's rule that is a lone reference.
-    Count(Reference),
-    /// A comparison that no values can settle.
-    Unknown,
-}
-
-#[derive(Clone)]
-pub enum Operand {
-    Reference(Reference),
-    Now,
-    Literal(Literal),
-}
-
-impl Condition {
-    pub fn test_text(&self, test: &Test) -> &str {
-        self.text.get(test.span.clone()).unwrap_or_default()
-    }
-
-    /// Its tests, in the order of the text.
-    pub fn tests(&self) -> Vec<&Test> {
-        let (mut found, mut open) = (Vec::new(), vec![&self.root]);
-        while let Some(node) = open.pop() {
-            match node {
-                Node::Test(test) => found.push(&**test),
-                Node::All(parts) | Node::Any(parts) => open.extend(parts.iter().rev()),
-                Node::Not(inner) => open.push(inner),
-                Node::Fixed(_) => {}
-            }
-        }
-        found
-    }
-
-    pub fn statements(&self) -> Vec<(&Test, &Statement)> {
-        let statement =
-            |test| if let &Test { check: Check::Sql(ref sql), .. } = test { Some((test, &**sql)) } else { None };
-        self.tests().into_iter().filter_map(statement).collect()
-    }
-
-    /// Its references to the record.
-    pub fn record_paths(&self) -> impl Iterator<Item = &Reference> {
-        self.tests().into_iter().flat_map(Test::references).filter(|reference| reference.root == Root::Resource)
-    }
-}
-
-impl Operand {
-    pub fn reference(&self) -> Option<&Reference> {
-        if let Self::Reference(reference) = self { Some(reference) } else { None }
-    }
-}
-
-impl Test {
-    pub fn references(&self) -> Vec<&Reference> {
-        match &self.check {
-            Check::Compare(left, _, right) => [left, right].into_iter().filter_map(Operand::reference).collect(),
-            Check::Null(reference, _) | Check::Count(reference) => vec![reference],
-            Check::In(item, list) => item.reference().into_iter().chain([list]).collect(),
-            Check::Sql(statement) => statement.slots.iter().filter_map(|slot| slot.operand.reference()).collect(),
-            Check::Unknown => Vec::new(),
-        }
-    }
-}
-
-impl Node {
-    /// Whether some user and record might give it the truth `want`.
-    pub fn can_be(&self, want: bool) -> bool {
-        match self {
-            Node::Test(test) => !matches!(test.check, Check::Unknown),
-            Node::Fixed(value) => *value == want,
-            Node::Not(inner) => inner.can_be(!want),
-            Node::All(parts) | Node::Any(parts) if self.needs_every_part(want) => parts.iter().all(|p| p.can_be(want)),
-            Node::All(parts) | Node::Any(parts) => parts.iter().any(|part| part.can_be(want)),
-        }
-    }
-
-    pub fn is_always_true(&self) -> bool {
-        matches!(self.reduce(true, &mut |_, _| Ok(formula::Formula::Leaf(()))), Ok(formula::Formula::Fixed(true)))
-    }
-
-    /// An `&` is true, and an `|` false, only when every part is.
-    #[inline]
-    pub fn needs_every_part(&self, want: bool) -> bool {
-        matches!(self, Node::All(_)) == want
-    }
-}
+pub use reference::{Operand, Reference, Root, is_name_char};
+pub use tree::{Check, Condition, Node, Test};

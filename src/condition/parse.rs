@@ -1,11 +1,16 @@
 //! Condition text to a tree. Every mistake is found here, so that evaluating cannot fail on the text.
 
 use super::{
-    Check, Condition, Fault, Literal, MAX_BYTES, MAX_DEPTH, Node, Op, Operand, Reference, Test, reference::is_name_char,
-};
-use crate::{
-    name::{did_you_mean, is_space, printable, trim, trim_start},
+    compare::Op,
+    limits::{MAX_BYTES, MAX_DEPTH},
+    literal::Literal,
+    reference::{Operand, Reference, is_name_char},
     sql::Statement,
+    tree::{Check, Condition, Node, Test},
+};
+use crate::value::{
+    Fault,
+    name::{did_you_mean, is_space, printable, trim, trim_start},
 };
 use smallvec::{SmallVec, smallvec};
 use std::ops::Range;

@@ -1,7 +1,10 @@
 //! References: `$user.id`, `$resource.author.teamId`, `$context.tenant` and `$now`.
 
-use super::{Fault, Operand};
-use crate::name::{Name, did_you_mean};
+use super::literal::Literal;
+use crate::value::{
+    Fault,
+    name::{Name, did_you_mean},
+};
 use std::fmt;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,6 +19,19 @@ pub struct Reference {
     pub root: Root,
     pub first: Name,
     pub rest: Box<[Name]>,
+}
+
+#[derive(Clone)]
+pub enum Operand {
+    Reference(Reference),
+    Now,
+    Literal(Literal),
+}
+
+impl Operand {
+    pub fn reference(&self) -> Option<&Reference> {
+        if let Self::Reference(reference) = self { Some(reference) } else { None }
+    }
 }
 
 #[inline]

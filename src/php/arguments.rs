@@ -3,8 +3,7 @@
 use super::zend::{Call, Param, Table, Type, Val};
 use crate::{
     Failure, Result,
-    name::Hashed,
-    value::{Kind, Value},
+    value::{Kind, Value, name::Hashed},
 };
 use std::borrow::Cow;
 

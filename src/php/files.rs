@@ -3,9 +3,8 @@
 use super::zend::{Function, Val, is_within_open_basedir, read_stream};
 use crate::{
     Result,
-    name::printable,
-    schema::{MAX_BYTES, Problem, Schema, cache},
-    value::Value,
+    schema::{MAX_BYTES, Schema, cache},
+    value::{Problem, Value, name::printable},
 };
 use std::{
     ffi::OsStr,

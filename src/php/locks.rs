@@ -9,8 +9,9 @@ use super::{
 };
 use crate::{
     Failure, Result,
-    engine::Guard,
-    sql::{Bindings, Database, Dialect, Statement, lock},
+    condition::sql::{Dialect, Statement},
+    database::{Bindings, Database, lock},
+    decide::Guard,
 };
 use std::{
     cell::{OnceCell, RefCell},
@@ -19,7 +20,7 @@ use std::{
     time::Duration,
 };
 
-pub struct Held {
+pub struct HeldLocks {
     link: Rc<Link>,
     keys: RefCell<Vec<Vec<u8>>>,
     file: RefCell<Option<File>>,
@@ -27,10 +28,10 @@ pub struct Held {
 }
 
 thread_local! {
-    static HELD: RefCell<Vec<Rc<Held>>> = RefCell::default();
+    static HELD: RefCell<Vec<Rc<HeldLocks>>> = RefCell::default();
 }
 
-pub fn take_held() -> Vec<Rc<Held>> {
+pub fn take_held() -> Vec<Rc<HeldLocks>> {
     HELD.take()
 }
 
@@ -41,7 +42,7 @@ pub fn release_abandoned() {
     }
 }
 
-impl Held {
+impl HeldLocks {
     /// Whether nothing is left to release. A forked child leaves the locks to its parent.
     fn release(&self) -> bool {
         if self.process != std::process::id() {
@@ -71,7 +72,7 @@ impl Held {
 pub struct Locks<'a> {
     connection: &'a Connection<'a>,
     timeout: Duration,
-    held: OnceCell<Rc<Held>>,
+    held: OnceCell<Rc<HeldLocks>>,
 }
 
 impl<'a> Locks<'a> {
@@ -91,7 +92,7 @@ impl<'a> Locks<'a> {
         }
     }
 
-    fn begin(&self) -> Result<&Held> {
+    fn begin(&self) -> Result<&HeldLocks> {
         if let Some(held) = self.held.get() {
             return Ok(held);
         }
@@ -102,8 +103,12 @@ impl<'a> Locks<'a> {
                  stale, and the lock would end before the commit; begin and commit the transaction inside $work",
             ));
         }
-        let held =
-            Rc::new(Held { link, keys: RefCell::default(), file: RefCell::default(), process: std::process::id() });
+        let held = Rc::new(HeldLocks {
+            link,
+            keys: RefCell::default(),
+            file: RefCell::default(),
+            process: std::process::id(),
+        });
         HELD.with_borrow_mut(|all| all.push(held.clone()));
         Ok(self.held.get_or_init(|| held))
     }
@@ -115,7 +120,7 @@ impl Guard for Locks<'_> {
         if dialect == Dialect::Other {
             return Err(Failure::database("perform() can lock only on MySQL, MariaDB and SQLite"));
         }
-        let (held, key) = (self.begin()?, statement.lock_key(self.connection, bindings)?);
+        let (held, key) = (self.begin()?, lock::lock_key(statement, self.connection, bindings)?);
         if held.keys.borrow().contains(&key) {
             return Ok(());
         }

@@ -1,4 +1,7 @@
 //! The PHP extension: its classes, PHP values as records, and PDO and mysqli as databases.
+//!
+//! It may use every other folder, and is the only one that knows PHP. `unsafe` stays in `zend`. No borrow of a cell
+//! lasts while PHP code can run, since that code may call Grant again.
 
 mod arguments;
 mod classes;
@@ -10,7 +13,7 @@ mod locks;
 mod records;
 mod zend;
 
-use crate::{name, schema::cache, sql::own};
+use crate::{database::own, schema::cache, value::name};
 use ext_php_rs::{prelude::*, zend::ModuleEntry};
 
 const SUCCESS: i32 = 0;

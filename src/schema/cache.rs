@@ -1,7 +1,13 @@
 //! Compiled schemas, kept for the life of the worker and found again by their exact bytes.
 
-use super::{MAX_BYTES, Position, Problem, Schema, Source, too_large};
-use crate::Result;
+use super::{
+    loaded::Schema,
+    source::{MAX_BYTES, Source, too_large},
+};
+use crate::{
+    Result,
+    value::{Position, Problem},
+};
 use std::{
     cell::RefCell,
     fs::{File, Metadata},

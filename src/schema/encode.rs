@@ -1,11 +1,13 @@
 //! A schema, or part of one, given as the host's arrays and objects. It is written as JSON, so that one reader
 //! checks everything.
 
-use super::{MAX_BYTES, Problem, Source, json, too_large};
+use super::{
+    json,
+    source::{MAX_BYTES, Source, too_large},
+};
 use crate::{
     Result,
-    name::printable,
-    value::{Kind, Scalar, Value},
+    value::{Kind, Problem, Scalar, Value, name::printable},
 };
 
 impl Source {

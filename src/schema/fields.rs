@@ -1,7 +1,7 @@
 //! A policy's `fields`: which names it shows, hides, or passes through another resource's policies.
 
-use crate::{
-    condition::Fault,
+use crate::value::{
+    Fault,
     name::{Folded, Name, fold, is_space, printable, same, trim},
 };
 

@@ -3,8 +3,8 @@
 //! One pass notes where each value starts and blanks what strict JSON would refuse; `serde_json` then judges
 //! the rest. Nothing is copied, and repeated keys stay visible.
 
-use super::{Problem, Source};
-use crate::{condition::Fault, name::is_space};
+use super::source::Source;
+use crate::value::{Fault, Problem, name::is_space};
 use std::borrow::Cow;
 
 pub const MAX_DEPTH: usize = 32;

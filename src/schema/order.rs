@@ -3,7 +3,7 @@
 //! This is written once, over sets of cases. A decision tries the policies on one record, so its set is a `bool`;
 //! `diff` tries them on every situation at once.
 
-use super::{Limit, Policy};
+use super::policy::{Limit, Policy};
 use crate::condition::Condition;
 use std::rc::Rc;
 

@@ -1,9 +1,12 @@
 //! Warnings about the paths that conditions read. A file says nothing of the records' shape, so they go by names.
 
-use super::{Policy, Problem, Problems, Schema, Treatment};
+use super::{fields::Treatment, loaded::Schema, policy::Policy};
 use crate::{
-    condition::{Check, Condition, Fault, Operand, Reference, Root, Test},
-    name::{Folded, fold, printable},
+    condition::{Check, Condition, Operand, Reference, Root, Test},
+    value::{
+        Fault, Problem, Problems,
+        name::{Folded, fold, printable},
+    },
 };
 use foldhash::{HashMap, HashSet};
 use std::rc::Rc;
@@ -71,68 +74,65 @@ fn changeable_key(policy: &Policy, parent: &str, key: &Folded) -> Option<String>
     named.map(ToString::to_string).or(is_by_star.then_some(usual))
 }
 
-impl Schema {
-    fn policies(&self) -> impl Iterator<Item = &Policy> {
-        self.roles.iter().flat_map(|role| &role.policies).map(|policy| &**policy)
-    }
+fn policies(schema: &Schema) -> impl Iterator<Item = &Policy> {
+    schema.roles().iter().flat_map(|role| &role.policies).map(|policy| &**policy)
+}
 
-    /// `in` on a path that can hold no list is always unknown.
-    pub(super) fn find_lists_that_are_none(&self, found: &mut Problems) {
-        let of_policies = self.policies().flat_map(|policy| {
-            let place = move |key| format!("{}, {key}", policy.place());
-            let all = policy.conditions();
-            all.map(move |(key, condition)| (policy.resource.text(), condition, &policy.origin, place(key)))
+/// `in` on a path that can hold no list is always unknown.
+pub(super) fn find_lists_that_are_none(schema: &Schema, found: &mut Problems) {
+    let of_policies = policies(schema).flat_map(|policy| {
+        let place = move |key| format!("{}, {key}", policy.place());
+        let all = policy.conditions();
+        all.map(move |(key, condition)| (policy.resource.text(), condition, &policy.origin, place(key)))
+    });
+    let required =
+        schema.requirements().iter().map(|rule| (rule.resource.text(), &rule.condition, &rule.origin, rule.place()));
+    let mut seen = HashSet::default();
+    let all: Vec<_> = (of_policies.chain(required))
+        .filter(|(resource, condition, ..)| seen.insert((*resource, Rc::as_ptr(condition))))
+        .collect();
+    let mut compared = HashSet::default();
+    for (resource, condition, ..) in &all {
+        for test in condition.tests().into_iter().filter(|test| !condition.test_text(test).ends_with(')')) {
+            if let Check::Compare(..) = test.check {
+                compared.extend(test.references().into_iter().map(|reference| path(resource, reference)));
+            }
+        }
+    }
+    for (resource, condition, origin, place) in all {
+        let is_compared = |list: &Reference| compared.contains(&path(resource, list));
+        for fault in condition.tests().into_iter().filter_map(|test| list_slip(condition, test, &is_compared)) {
+            let (position, place) = (origin.position(), place.clone());
+            found.add(|| Problem { position, place, ..Problem::of(&fault, &condition.text) });
+        }
+    }
+}
+
+/// After a change of `boardId`, an array's `board` is still the old one.
+pub(super) fn find_unfollowed_keys(schema: &Schema, found: &mut Problems) {
+    let is_changing = |action: &str| CHANGING.iter().any(|word| action.contains(word)) && !action.contains("remove");
+    let mut known: HashMap<*const Condition, Vec<String>> = HashMap::default();
+    for policy in policies(schema).filter(|policy| !policy.is_ban()) {
+        if policy.after.is_none() && !policy.actions.0.iter().any(|action| is_changing(action)) {
+            continue;
+        }
+        let required = schema.requirements_on(Some(policy.resource.text())).map(|rule| &rule.condition);
+        let mut read: Vec<String> = Vec::new();
+        for condition in [policy.after_changes()].into_iter().chain(required) {
+            read.extend_from_slice(known.entry(Rc::as_ptr(condition)).or_insert_with(|| parents(condition)));
+        }
+        let unfollowed = read.iter().find_map(|parent| {
+            let key = fold(format!("{parent}id").as_bytes());
+            Some((parent, changeable_key(policy, parent, &key).filter(|_| !policy.tests_after_changes(&key))?))
         });
-        let required =
-            self.require.iter().map(|rule| (rule.resource.text(), &rule.condition, &rule.origin, rule.place()));
-        let mut seen = HashSet::default();
-        let all: Vec<_> = (of_policies.chain(required))
-            .filter(|(resource, condition, ..)| seen.insert((*resource, Rc::as_ptr(condition))))
-            .collect();
-        let mut compared = HashSet::default();
-        for (resource, condition, ..) in &all {
-            for test in condition.tests().into_iter().filter(|test| !condition.test_text(test).ends_with(')')) {
-                if let Check::Compare(..) = test.check {
-                    compared.extend(test.references().into_iter().map(|reference| path(resource, reference)));
-                }
-            }
-        }
-        for (resource, condition, origin, place) in all {
-            let is_compared = |list: &Reference| compared.contains(&path(resource, list));
-            for fault in condition.tests().into_iter().filter_map(|test| list_slip(condition, test, &is_compared)) {
-                let (position, place) = (origin.position(), place.clone());
-                found.add(|| Problem { position, place, ..Problem::of(&fault, &condition.text) });
-            }
-        }
-    }
-
-    /// After a change of `boardId`, an array's `board` is still the old one.
-    pub(super) fn find_unfollowed_keys(&self, found: &mut Problems) {
-        let is_changing =
-            |action: &str| CHANGING.iter().any(|word| action.contains(word)) && !action.contains("remove");
-        let mut known: HashMap<*const Condition, Vec<String>> = HashMap::default();
-        for policy in self.policies().filter(|policy| !policy.is_ban()) {
-            if policy.after.is_none() && !policy.actions.0.iter().any(|action| is_changing(action)) {
-                continue;
-            }
-            let required = self.requirements_on(Some(policy.resource.text())).map(|rule| &rule.condition);
-            let mut read: Vec<String> = Vec::new();
-            for condition in [policy.after_changes()].into_iter().chain(required) {
-                read.extend_from_slice(known.entry(Rc::as_ptr(condition)).or_insert_with(|| parents(condition)));
-            }
-            let unfollowed = read.iter().find_map(|parent| {
-                let key = fold(format!("{parent}id").as_bytes());
-                Some((parent, changeable_key(policy, parent, &key).filter(|_| !policy.tests_after_changes(&key))?))
-            });
-            if let Some((parent, key)) = unfollowed {
-                let (parent, key) = (printable(parent), printable(key));
-                let cause = format!(
-                    "`fields` lets `{key}` change, and only an Eloquent model is followed to its new `{parent}`; for an \
-                     array or another object, `$resource.{parent}` is unknown after that change"
-                );
-                let help = format!("leave `{key}` out of `fields`, or test `$resource.{key}` with a SELECT in `after`");
-                found.add(|| policy.warning(cause, &help));
-            }
+        if let Some((parent, key)) = unfollowed {
+            let (parent, key) = (printable(parent), printable(key));
+            let cause = format!(
+                "`fields` lets `{key}` change, and only an Eloquent model is followed to its new `{parent}`; for an \
+                 array or another object, `$resource.{parent}` is unknown after that change"
+            );
+            let help = format!("leave `{key}` out of `fields`, or test `$resource.{key}` with a SELECT in `after`");
+            found.add(|| policy.warning(cause, &help));
         }
     }
 }

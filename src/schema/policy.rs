@@ -1,9 +1,12 @@
 //! Checked roles and policies.
 
-use super::{Fields, Position, Problem, Source};
+use super::{fields::Fields, source::Source};
 use crate::{
     condition::Condition,
-    name::{Name, fold, printable},
+    value::{
+        Position, Problem,
+        name::{Name, fold, printable},
+    },
 };
 use foldhash::HashMap;
 use std::rc::Rc;
@@ -138,19 +141,5 @@ impl Policy {
         }
         let [role, resource] = [&self.role, &self.resource].map(|name| printable(name.text()));
         format!("role `{role}`, resource `{resource}`, policy {}", self.number)
-    }
-}
-
-/// An entry of `require`.
-#[derive(Clone)]
-pub struct Requirement {
-    pub resource: Name,
-    pub condition: Rc<Condition>,
-    pub origin: Origin,
-}
-
-impl Requirement {
-    pub fn place(&self) -> String {
-        format!("require, `{}`", printable(self.resource.text()))
     }
 }

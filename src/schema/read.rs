@@ -1,13 +1,19 @@
 //! JSON to checked roles and policies. Equal text is parsed once and shared.
 
 use super::{
-    Actions, Entry, Fields, Limit, Policy, Requirement, Role, Source,
+    fields::{Entry, Fields},
     json::{Json, Type},
+    policy::{Actions, Limit, Policy, Role},
     report::{Label, Report},
+    require::Requirement,
+    source::Source,
 };
 use crate::{
-    condition::{Condition, Fault, decimal::small_integer},
-    name::{Name, printable, trim},
+    condition::{Condition, decimal::small_integer},
+    value::{
+        Fault,
+        name::{Name, printable, trim},
+    },
 };
 use foldhash::HashMap;
 use std::{collections::hash_map::Entry as Slot, rc::Rc};

@@ -1,14 +1,18 @@
 //! The reader's general tools: typed access to JSON, and problems tied to their place.
 
 use super::{
-    Origin, Problem, Problems, Source,
     json::{Json, Type, offset_in_string},
+    policy::Origin,
+    source::Source,
 };
-use crate::{
-    condition::Fault,
-    name::{Name, did_you_mean, printable, trim},
+use crate::value::{
+    Fault, Problem, Problems,
+    name::{Name, did_you_mean, likely, printable, trim},
 };
 use std::{borrow::Cow, rc::Rc};
+
+/// Looking for a likely word compares it with every name, so only the first few problems get one.
+pub const MAX_SUGGESTIONS: usize = 50;
 
 /// A role or resource, by name where it has one, else by its number.
 #[derive(Clone)]
@@ -124,7 +128,7 @@ impl Report {
                 Some((_, slot)) => *slot = Some(value),
                 None => self.add(true, name.offset(), key, || {
                     let known = || keys.iter().chain(notes).copied();
-                    misspelt.extend(crate::name::likely(&text, known()));
+                    misspelt.extend(likely(&text, known()));
                     let help =
                         did_you_mean(&text, known()).unwrap_or_else(|| format!("the keys are `{}`", keys.join("`, `")));
                     Problem::new(format!("unknown key `{}`", printable(&*text))).help(Some(help))

@@ -1,6 +1,6 @@
 //! A policy's bytes as text, and offsets in it as lines and columns.
 
-use super::{Position, Problem};
+use crate::value::{Position, Problem};
 use std::cell::OnceCell;
 
 pub const MAX_BYTES: usize = 64 * 1024 * 1024;

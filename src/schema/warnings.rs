@@ -1,87 +1,92 @@
 //! The warnings that need the whole schema. They are worked out when asked for, so a load does not pay for them.
 
-use super::{Limit, MAX_SUGGESTIONS, Policy, Problem, Problems, Role, Schema};
-use crate::name::{did_you_mean, printable};
+use super::{
+    loaded::Schema,
+    paths::{find_lists_that_are_none, find_unfollowed_keys},
+    policy::{Limit, Policy, Role},
+    report::MAX_SUGGESTIONS,
+};
+use crate::value::{
+    Problem, Problems,
+    name::{did_you_mean, printable},
+};
 use foldhash::HashMap;
 
 /// How many ancestors, and how many later policies in each, are searched for one that shows more.
 /// The bound keeps the work in step with the schema's size.
 const LOOK_AHEAD: usize = 64;
 
-impl Schema {
-    pub fn warnings(&self) -> Problems {
-        let mut found = self.read_warnings.clone();
-        self.find_undefined_parents(&mut found);
-        self.find_stray_requirements(&mut found);
-        self.find_misspelt_resources(&mut found);
-        self.find_lists_that_are_none(&mut found);
-        self.find_unfollowed_keys(&mut found);
-        for role in &self.roles {
-            find_unreachable(role, &mut found);
-            self.find_fall_throughs(role, &mut found);
-        }
-        found.sort();
-        found
+pub fn warnings(schema: &Schema) -> Problems {
+    let mut found = schema.read_warnings.clone();
+    find_undefined_parents(schema, &mut found);
+    schema.find_stray_requirements(&mut found);
+    find_misspelt_resources(schema, &mut found);
+    find_lists_that_are_none(schema, &mut found);
+    find_unfollowed_keys(schema, &mut found);
+    for role in schema.roles() {
+        find_unreachable(role, &mut found);
+        find_fall_throughs(schema, role, &mut found);
     }
+    found.sort();
+    found
+}
 
-    fn find_undefined_parents(&self, found: &mut Problems) {
-        let parents = self.roles.iter().flat_map(|role| role.parents.iter().map(move |parent| (role, parent)));
-        let undefined = parents.filter(|(_, (parent, _))| !self.role_ids.contains_key(parent.text()));
-        for (count, (role, (parent, origin))) in undefined.enumerate() {
-            let others = self.roles.iter().map(|other| other.name.text()).filter(|name| *name != role.name.text());
-            let help = match parent.text() {
-                name if name.contains(',') => Some("write several parents as a list".into()),
-                name => (count < MAX_SUGGESTIONS).then(|| did_you_mean(name, others)).flatten(),
-            };
-            let cause = format!("the role `{}` is not defined, so nothing is inherited", printable(parent.text()));
-            let place = format!("role `{}`, inherits", printable(role.name.text()));
-            found.add(|| Problem { position: origin.position(), place, ..Problem::new(cause).help(help) });
-        }
+fn find_undefined_parents(schema: &Schema, found: &mut Problems) {
+    let parents = schema.roles().iter().flat_map(|role| role.parents.iter().map(move |parent| (role, parent)));
+    let undefined = parents.filter(|(_, (parent, _))| schema.role(parent.text().as_bytes()).is_none());
+    for (count, (role, (parent, origin))) in undefined.enumerate() {
+        let others = schema.roles().iter().map(|other| other.name.text()).filter(|name| *name != role.name.text());
+        let help = match parent.text() {
+            name if name.contains(',') => Some("write several parents as a list".into()),
+            name => (count < MAX_SUGGESTIONS).then(|| did_you_mean(name, others)).flatten(),
+        };
+        let cause = format!("the role `{}` is not defined, so nothing is inherited", printable(parent.text()));
+        let place = format!("role `{}`, inherits", printable(role.name.text()));
+        found.add(|| Problem { position: origin.position(), place, ..Problem::new(cause).help(help) });
     }
+}
 
-    /// `author^Usr` where there is a `User`.
-    fn find_misspelt_resources(&self, found: &mut Problems) {
-        let resources = self.resources();
-        let policies = self.roles.iter().flat_map(|role| &role.policies).filter(|policy| policy.fields.has_nested);
-        let named = policies.flat_map(|policy| {
-            policy.fields.special.iter().filter_map(move |entry| Some((policy, entry.resource.as_ref()?)))
-        });
-        for (policy, name) in named.filter(|(_, name)| !resources.contains(name.text())).take(MAX_SUGGESTIONS) {
-            if let Some(help) = did_you_mean(name.text(), resources.iter().copied()) {
-                found.add(|| policy.warning(format!("no role names the resource `{}`", printable(name.text())), &help));
-            }
+/// `author^Usr` where there is a `User`.
+fn find_misspelt_resources(schema: &Schema, found: &mut Problems) {
+    let resources = schema.resources();
+    let policies = schema.roles().iter().flat_map(|role| &role.policies).filter(|policy| policy.fields.has_nested);
+    let named = policies.flat_map(|policy| {
+        policy.fields.special.iter().filter_map(move |entry| Some((policy, entry.resource.as_ref()?)))
+    });
+    for (policy, name) in named.filter(|(_, name)| !resources.contains(name.text())).take(MAX_SUGGESTIONS) {
+        if let Some(help) = did_you_mean(name.text(), resources.iter().copied()) {
+            found.add(|| policy.warning(format!("no role names the resource `{}`", printable(name.text())), &help));
         }
     }
+}
 
-    /// A conditional policy that hides a field gives no protection if its condition is unknown and a later one shows it.
-    fn find_fall_throughs(&self, role: &Role, found: &mut Problems) {
-        let ancestors = self.nearest_ancestors(role, LOOK_AHEAD);
-        for (index, policy) in role.policies.iter().enumerate() {
-            if !policy.could_grant() || policy.records.root.is_always_true() {
-                continue;
-            }
-            let roles = std::iter::once((role, index + 1)).chain(ancestors.iter().map(|ancestor| (*ancestor, 0)));
-            let mut open = true;
-            let wider = roles
-                .flat_map(|(role, from)| later_policies(role, from, policy))
-                .take(4 * LOOK_AHEAD)
-                .filter(|later| later.actions.0.iter().any(|a| &**a == "*" || policy.actions.covers(a.as_bytes())))
-                .take_while(|later| {
-                    let closes =
-                        later.is_final() && policy.actions.0.iter().all(|a| later.actions.covers(a.as_bytes()));
-                    std::mem::replace(&mut open, !closes)
-                })
-                .filter(|later| later.could_grant())
-                .find_map(|later| Some((later, policy.fields.less_than(&later.fields)?)));
-            if let Some((later, field)) = wider {
-                let field = if field == "*" { "fields".into() } else { format!("`{}`", printable(field)) };
-                let cause = format!(
-                    "it hides {field} that a later policy shows ({}), and a record whose condition is unknown falls \
-                     through to that one",
-                    later.place()
-                );
-                found.add(|| policy.warning(cause, "give the later policy the opposite condition"));
-            }
+/// A conditional policy that hides a field gives no protection if its condition is unknown and a later one shows it.
+fn find_fall_throughs(schema: &Schema, role: &Role, found: &mut Problems) {
+    let ancestors = schema.roles.nearest_ancestors(role, LOOK_AHEAD);
+    for (index, policy) in role.policies.iter().enumerate() {
+        if !policy.could_grant() || policy.records.root.is_always_true() {
+            continue;
+        }
+        let roles = std::iter::once((role, index + 1)).chain(ancestors.iter().map(|ancestor| (*ancestor, 0)));
+        let mut open = true;
+        let wider = roles
+            .flat_map(|(role, from)| later_policies(role, from, policy))
+            .take(4 * LOOK_AHEAD)
+            .filter(|later| later.actions.0.iter().any(|a| &**a == "*" || policy.actions.covers(a.as_bytes())))
+            .take_while(|later| {
+                let closes = later.is_final() && policy.actions.0.iter().all(|a| later.actions.covers(a.as_bytes()));
+                std::mem::replace(&mut open, !closes)
+            })
+            .filter(|later| later.could_grant())
+            .find_map(|later| Some((later, policy.fields.less_than(&later.fields)?)));
+        if let Some((later, field)) = wider {
+            let field = if field == "*" { "fields".into() } else { format!("`{}`", printable(field)) };
+            let cause = format!(
+                "it hides {field} that a later policy shows ({}), and a record whose condition is unknown falls \
+                 through to that one",
+                later.place()
+            );
+            found.add(|| policy.warning(cause, "give the later policy the opposite condition"));
         }
     }
 }

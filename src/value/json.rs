@@ -1,7 +1,12 @@
 //! JSON values as records, so that the engine runs with no PHP. Objects stand for PHP's keyed arrays.
 
-use super::{Kind, Model, Plain, Scalar, Value, Zone};
-use crate::{Result, name::Name};
+use super::{
+    host::Value,
+    model::{Model, Plain},
+    name::Name,
+    scalar::{Kind, Scalar, Zone},
+};
+use crate::Result;
 use serde_json::Value as Json;
 
 impl Model for Json {

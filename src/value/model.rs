@@ -3,7 +3,8 @@
 //! Such a model may hold changes that are not saved, and may load other rows when it is read. Every method has a
 //! default for the values that are no models.
 
-use crate::{Result, name::Name};
+use super::{name::Name, scalar::Scalar};
+use crate::Result;
 
 /// The result of reading a field the short way.
 pub enum Plain<V> {
@@ -77,7 +78,7 @@ pub trait Model: Sized {
     }
 
     /// An integer or text from a column, as the host's value.
-    fn fetched(_value: super::Scalar<'_>) -> Option<Self> {
+    fn fetched(_value: Scalar<'_>) -> Option<Self> {
         None
     }
 

@@ -1,6 +1,6 @@
 //! The class `Grant\Actor`: a user together with roles that are kept elsewhere.
 
-use super::permission::{ROLES, roles_argument};
+use super::roles::{ROLES, roles_argument};
 use crate::{
     Failure, Result,
     php::{

@@ -3,21 +3,24 @@
 use super::{
     actor,
     instance::Instance,
-    permission::argument as permission,
+    permission::{argument as permission, filter_with},
     results::{decision, where_object},
 };
 use crate::{
     Failure, Result,
-    engine::{Explanation, Permission, Trace, role_field, role_names, user_as_stored},
-    name::{Hashed, same},
+    decide::{Explanation, Permission, Trace, changes, role_field, role_names, user_as_stored},
+    fields::{self, Viewer},
+    lists::{Lister, Target},
     php::{
         database::Connection,
         locks::Locks,
         zend::{Call, Val},
     },
     schema::{Schema, Source},
-    sql::filter::Target,
-    value::{Kind, Value},
+    value::{
+        Kind, Value,
+        name::{Hashed, same},
+    },
 };
 use std::{borrow::Cow, cell::Cell, rc::Rc, time::Duration};
 
@@ -41,7 +44,7 @@ pub fn can(call: &Call<'_>) -> Result<Val> {
         && let Some(role) = plain_role(user)
         && let Some(rules) = this.rules([role, call.argument(1), call.argument(2)])
     {
-        return Ok(this.plain_session(user, &Connection::of(&this.link)).sole_grant(&rules, record)?.is_some().into());
+        return Ok(this.plain_decider(user, &Connection::of(&this.link)).sole_grant(&rules, record)?.is_some().into());
     }
     can_generally(call).map(Val::from)
 }
@@ -74,15 +77,15 @@ fn can_generally(call: &Call<'_>) -> Result<bool> {
         return this.traced("can", false, |trace| decide(call, trace));
     }
     let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
-    let session = this.session(user, &connection);
+    let decider = this.decider(user, &connection);
     with_roles(user, |roles| {
         if let [role] = roles
             && let Some(rules) = this.rules([role, action, resource])
         {
-            return Ok(session.sole_grant(&rules, &record)?.is_some());
+            return Ok(decider.sole_grant(&rules, &record)?.is_some());
         }
-        session.take_roles(roles);
-        session.can(&this.schema(), call.text(1)?.hashed(), call.text(2)?.hashed(), &record)
+        decider.take_roles(roles);
+        decider.can(&this.schema(), call.text(1)?.hashed(), call.text(2)?.hashed(), &record)
     })
 }
 
@@ -91,13 +94,15 @@ fn decide(call: &Call<'_>, trace: Option<&Trace<'_>>) -> Result<bool> {
     let (this, user, action, resource) =
         (call.state::<Instance>()?, &*user_for(call, 3)?, call.text(1)?, call.text(2)?);
     let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
-    this.session(user, &connection).traced(trace).can(&this.schema(), action.hashed(), resource.hashed(), &record)
+    this.decider(user, &connection).traced(trace).can(&this.schema(), action.hashed(), resource.hashed(), &record)
 }
 
 pub fn can_some(call: &Call<'_>) -> Result<Val> {
     let (this, user, action, resource) = (call.state::<Instance>()?, call.record(0)?, call.text(1)?, call.text(2)?);
     let connection = Connection::for_call(&this.link, call, 3)?;
-    this.session(user, &connection).can_some(&this.schema(), action.hashed(), resource.hashed()).map(Val::from)
+    Lister { decider: &this.decider(user, &connection) }
+        .can_some(&this.schema(), action.hashed(), resource.hashed())
+        .map(Val::from)
 }
 
 pub fn explain(call: &Call<'_>) -> Result<Val> {
@@ -117,7 +122,9 @@ pub fn access(call: &Call<'_>) -> Result<Val> {
         && plain_role(user).and_then(Val::as_bytes).is_some_and(|role| same(role, &rules.role))
     {
         let connection = Connection::of(&this.link);
-        return Ok(this.plain_session(user, &connection).access_alone(permission, rules, record)?.unwrap_or_default());
+        return Ok(Viewer { decider: &this.plain_decider(user, &connection) }
+            .access_alone(permission, rules, record)?
+            .unwrap_or_default());
     }
     access_generally(call, permission)
 }
@@ -127,18 +134,19 @@ fn access_generally(call: &Call<'_>, permission: &Permission) -> Result<Val> {
     let (this, user, record) = (call.state::<Instance>()?, &*user_for(call, 2)?, call.record(2)?);
     let connection = Connection::for_call(&this.link, call, 3)?;
     if this.has_listener() {
-        let access =
-            |trace: Option<&Trace<'_>>| this.session(user, &connection).traced(trace).access(permission, record);
+        let access = |trace: Option<&Trace<'_>>| {
+            Viewer { decider: &this.decider(user, &connection).traced(trace) }.access(permission, record)
+        };
         return Ok(this.traced("access", false, access)?.unwrap_or_default());
     }
-    let session = this.session(user, &connection);
+    let decider = this.decider(user, &connection);
     let visible = with_roles(user, |roles| {
-        session.take_roles(roles);
+        decider.take_roles(roles);
         match (roles, permission.rules.as_slice()) {
             ([role], [rules]) if role.as_bytes() == Some(&rules.role) => {
-                session.access_alone(permission, rules, record)
+                Viewer { decider: &decider }.access_alone(permission, rules, record)
             }
-            _ => session.access(permission, record),
+            _ => Viewer { decider: &decider }.access(permission, record),
         }
     });
     Ok(visible?.unwrap_or_default())
@@ -148,20 +156,12 @@ pub fn filter(call: &Call<'_>) -> Result<Val> {
     filter_with(call.state()?, call.record(0)?, permission(call, 1)?, call, 2)
 }
 
-/// The record is the call's argument at `index`, and the connection follows it.
-pub fn filter_with(this: &Instance, user: &Val, permission: &Permission, call: &Call<'_>, index: usize) -> Result<Val> {
-    let (record, connection) = (call.record(index)?, Connection::for_call(&this.link, call, index + 1)?);
-    let visible =
-        this.traced("filter", false, |trace| this.session(user, &connection).traced(trace).filter(permission, record));
-    Ok(visible?.unwrap_or_default())
-}
-
 pub fn check_policy(call: &Call<'_>) -> Result<Val> {
     let (this, user, policy, record) =
         (call.state::<Instance>()?, &*user_for(call, 2)?, call.record(1)?, call.record(2)?);
     let policy = Rc::new(Schema::lone_policy(&Rc::new(Source::from_value(policy)?))?);
     let connection = Connection::for_call(&this.link, call, 3)?;
-    let check = |trace: Option<&Trace<'_>>| this.session(user, &connection).traced(trace).check_policy(&policy, record);
+    let check = |trace: Option<&Trace<'_>>| this.decider(user, &connection).traced(trace).check_policy(&policy, record);
     this.traced("checkPolicy", false, check).map(Val::from)
 }
 
@@ -173,7 +173,7 @@ pub fn access_all(call: &Call<'_>) -> Result<Val> {
     }
     let connection = Connection::for_call(&this.link, call, 3)?;
     this.traced("accessAll", false, |trace| {
-        this.session(user, &connection).traced(trace).access_all(permission, records)
+        fields::access_all(&Viewer { decider: &this.decider(user, &connection).traced(trace) }, permission, records)
     })
 }
 
@@ -189,7 +189,7 @@ pub fn where_clause(call: &Call<'_>) -> Result<Val> {
     let columns = call.has(4).then(|| call.array(4)?.entries().map(mapping).collect::<Result<_>>()).transpose()?;
     let target = Target { table, alias, columns: columns.unwrap_or_default() };
     let connection = Connection::for_call(&this.link, call, 5)?;
-    where_object(this.session(user, &connection).where_clause(permission, &target)?)
+    where_object(Lister { decider: &this.decider(user, &connection) }.where_clause(permission, &target)?)
 }
 
 pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {
@@ -197,7 +197,8 @@ pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {
         (call.state::<Instance>()?, &*user_for(call, 2)?, permission(call, 1)?, call.record(2)?);
     let (changes, connection) = (call.array(3).map(|_| call.argument(3))?, Connection::for_call(&this.link, call, 4)?);
     this.traced("authorizeChanges", true, |trace| {
-        this.session(user, &connection).traced(trace).authorize_changes(permission, stored, changes).map(|()| Val::NULL)
+        changes::authorize_changes(&this.decider(user, &connection).traced(trace), permission, stored, changes)
+            .map(|()| Val::NULL)
     })
 }
 
@@ -207,7 +208,7 @@ pub fn perform(call: &Call<'_>) -> Result<Val> {
     let (work, connection) = (call.callable(3)?, Connection::for_call(&this.link, call, 4)?.exclusive());
     let locks = Locks::new(&connection, this.lock_timeout.get().unwrap_or(DEFAULT_LOCK_TIMEOUT));
     let allowed = this.traced("perform", true, |trace| {
-        this.session(user, &connection).traced(trace).guarded(&locks).demand(permission, record)
+        Viewer { decider: &this.decider(user, &connection).traced(trace).guarded(&locks) }.demand(permission, record)
     })?;
     let result = work.call(&[allowed])?;
     locks.check_committed().map(|()| result)

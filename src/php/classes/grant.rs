@@ -1,6 +1,6 @@
 //! The class `Grant` and its interface: their signatures, and the methods that set an instance up.
 
-use super::{deciding, instance::Instance, permission};
+use super::{deciding, instance::Instance, permission, roles::ROLES};
 use crate::{
     Failure, Result,
     php::{
@@ -9,7 +9,7 @@ use crate::{
         export, files,
         zend::{ArrayBuilder, Call, Declaration, Method, Param, Registered, Type, Val},
     },
-    schema::{Schema, Source, cache},
+    schema::{self, Schema, Source, cache},
     value::{Kind, Scalar},
 };
 use std::{rc::Rc, time::Duration};
@@ -38,7 +38,7 @@ pub fn register() -> Option<()> {
     ];
     let deciding = [
         method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),
-        method!(PUBLIC "mayAccess"(("role", permission::ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
+        method!(PUBLIC "mayAccess"(("role", ROLES, None), ACTION, RESOURCE_NAME, CONNECTION)
             -> PERMISSION.1 => permission::may_access),
         method!(PUBLIC "can"(USER, ACTION, RESOURCE_NAME, ANY_RESOURCE, CONNECTION) -> Type::BOOL => deciding::can),
         method!(PUBLIC "canSome"(USER, ACTION, RESOURCE_NAME, CONNECTION) -> Type::BOOL => deciding::can_some),
@@ -117,7 +117,7 @@ fn assign_to_role(call: &Call<'_>) -> Result<Val> {
 }
 
 fn warnings(call: &Call<'_>) -> Result<Val> {
-    let warnings = call.state::<Instance>()?.schema().warnings();
+    let warnings = schema::warnings(&call.state::<Instance>()?.schema());
     let more = (warnings.unlisted > 0).then(|| format!("and {} more", warnings.unlisted));
     Ok(export::texts(warnings.listed.iter().map(ToString::to_string).chain(more)))
 }

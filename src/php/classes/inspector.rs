@@ -4,15 +4,16 @@ use super::instance::Instance;
 use crate::{
     Failure, Result,
     analysis::Diff,
-    condition::{Condition, Fault},
+    condition::Condition,
+    database::Database,
     php::{
         arguments::{ACTION, CONNECTION, RESOURCE_NAME, method},
         database::Connection,
         export,
         zend::{Call, Declaration, Native, Registered, Type, Val},
     },
-    schema::{Origin, Problem, Problems, Role, Schema},
-    sql::Database,
+    schema::{self, Origin, Role, Schema},
+    value::{Fault, Problem, Problems},
 };
 use std::{cell::OnceCell, rc::Rc};
 
@@ -47,7 +48,7 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "roles"() -> Type::ARRAY => roles),
         method!(PUBLIC "requirements"() -> Type::ARRAY => requirements),
         method!(PUBLIC "policies"(("role", Type::STRING, None), ACTION, RESOURCE_NAME) -> Type::ARRAY => policies),
-        method!(PUBLIC "warnings"() -> Type::ARRAY => |call| Ok(export::problems(&this(call)?.0.warnings()))),
+        method!(PUBLIC "warnings"() -> Type::ARRAY => |call| Ok(export::problems(&schema::warnings(&this(call)?.0)))),
         method!(PUBLIC "checkStatements"(CONNECTION) -> Type::ARRAY => check_statements),
         method!(PUBLIC "matrix"() -> Type::ARRAY => |call| Ok(export::analysis::matrix(&this(call)?.0))),
         method!(PUBLIC "changesSince"(("old", Type::class("Grant\\Inspector"), None)) -> Type::ARRAY => changes_since),
@@ -96,7 +97,7 @@ fn check_statements(call: &Call<'_>) -> Result<Val> {
     let (schema, grant) = this(call)?;
     let connection = Connection::for_call(&Instance::of(grant)?.link, call, 0)?;
     // A database that cannot be reached is no fault of any one statement.
-    connection.columns(&crate::sql::Query::plain("SELECT 1"))?;
+    connection.columns(&crate::condition::sql::Query::plain("SELECT 1"))?;
     let (mut found, mut verdicts) = (Problems::default(), foldhash::HashMap::default());
     let mut check = |condition: &Condition, origin: &Origin, place: &dyn Fn() -> String| {
         for (test, statement) in condition.statements() {

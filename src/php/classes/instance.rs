@@ -3,12 +3,12 @@
 use super::{actor, results::decision};
 use crate::{
     Failure, Result,
-    engine::{Explanation, Listener, Resources, Rules, Session, Trace},
+    decide::{ClassResources, Decider, Explanation, Listener, Trace},
     php::{
         database::{Connection, Link},
         zend::{Native, Registered, Val},
     },
-    schema::Schema,
+    schema::{Rules, Schema},
     value::Kind,
 };
 use std::{
@@ -30,7 +30,7 @@ pub struct Instance {
     listener: RefCell<Val>,
     has_listener: Cell<bool>,
     pub lock_timeout: Cell<Option<Duration>>,
-    pub resources: RefCell<Option<Rc<Resources>>>,
+    pub resources: RefCell<Option<Rc<ClassResources>>>,
 }
 
 struct Recent {
@@ -169,20 +169,20 @@ impl Instance {
     }
 
     #[inline(always)]
-    pub fn session<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Session<'a, Val> {
+    pub fn decider<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Decider<'a, Val> {
         let actor = actor::unwrap(user);
         let user = actor.map_or(user, |(inner, _)| inner);
-        let session = self.plain_session(user, connection);
+        let decider = self.plain_decider(user, connection);
         if let Some((_, roles)) = actor {
-            session.take_roles(roles);
+            decider.take_roles(roles);
         }
-        session
+        decider
     }
 
     /// For a user that is known not to be an `Actor`.
     #[inline(always)]
-    pub fn plain_session<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Session<'a, Val> {
-        Session::new(user, self.context.get().unwrap_or(Val::null()), connection)
+    pub fn plain_decider<'a>(&'a self, user: &'a Val, connection: &'a Connection<'a>) -> Decider<'a, Val> {
+        Decider::new(user, self.context.get().unwrap_or(Val::null()), connection)
     }
 
     /// Runs `work` with a trace if there is a listener to hear of `method`'s decisions, or if `always`.

@@ -7,6 +7,7 @@ mod inspector;
 mod instance;
 mod permission;
 mod results;
+mod roles;
 
 pub use instance::take_shared_instance;
 

@@ -1,20 +1,19 @@
 //! The class `Grant\Permission`.
 
-use super::{deciding::filter_with, instance::Instance, results::PRIVATE_CONSTRUCTOR};
+use super::{instance::Instance, results::PRIVATE_CONSTRUCTOR, roles::roles_argument};
 use crate::{
     Failure, Result,
-    engine::{Permission, role_names},
+    decide::Permission,
+    fields::Viewer,
     php::{
         arguments::{CONNECTION, RESOURCE, USER, VISIBLE, method},
         database::Connection,
         export,
         zend::{Call, Declaration, Native, Registered, Type, Val},
     },
-    value::{Kind, Value},
+    value::Value,
 };
 use std::{cell::OnceCell, rc::Rc};
-
-pub const ROLES: Type = Type::class("UnitEnum|Traversable").or(Type::ARRAY).or(Type::STRING);
 
 /// The permission, and the `Grant` object that made it.
 #[derive(Clone, Default)]
@@ -60,16 +59,6 @@ pub fn argument<'a>(call: &Call<'a>, index: usize) -> Result<&'a Permission> {
     state.map(|(permission, _)| &**permission).ok_or_else(|| call.mistyped(index, "Grant\\Permission"))
 }
 
-/// The names in an argument of type `ROLES`, as strings.
-pub fn roles_argument(call: &Call<'_>, index: usize) -> Result<Vec<Val>> {
-    let given = call.argument(index);
-    let roles = match given.as_bytes().is_some() || matches!(given.kind(), Kind::Array | Kind::Object) {
-        true => given.clone(),
-        false => call.converted(index, Type::STRING, "UnitEnum|Traversable|array|string")?,
-    };
-    Ok(role_names(roles)?.iter().map(|name| name.with_key(|name| Val::text(name))).collect())
-}
-
 pub fn may_access(call: &Call<'_>) -> Result<Val> {
     let (this, asked, names) = (call.state::<Instance>()?, call.argument(0), roles_argument(call, 0)?);
     let (action, resource) = (call.text(1)?, call.text(2)?);
@@ -111,4 +100,13 @@ fn fields(call: &Call<'_>) -> Result<Val> {
 fn filter(call: &Call<'_>) -> Result<Val> {
     let (permission, maker) = this(call)?;
     filter_with(Instance::of(maker)?, call.record(0)?, permission, call, 1)
+}
+
+/// The record is the call's argument at `index`, and the connection follows it.
+pub fn filter_with(this: &Instance, user: &Val, permission: &Permission, call: &Call<'_>, index: usize) -> Result<Val> {
+    let (record, connection) = (call.record(index)?, Connection::for_call(&this.link, call, index + 1)?);
+    let visible = this.traced("filter", false, |trace| {
+        Viewer { decider: &this.decider(user, &connection).traced(trace) }.filter(permission, record)
+    });
+    Ok(visible?.unwrap_or_default())
 }

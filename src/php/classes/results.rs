@@ -2,13 +2,13 @@
 
 use crate::{
     Result,
-    engine::Explanation,
+    condition::sql::Query,
+    decide::Explanation,
     php::{
         arguments::method,
         export,
         zend::{Call, Declaration, Known, Method, Native, Registered, Type, Val},
     },
-    sql::Query,
     value::Value,
 };
 

@@ -7,8 +7,9 @@ mod statements;
 use super::zend::{Call, Val};
 use crate::{
     Result,
-    sql::{
-        Catalog, Database, Description, Dialect, EachRow, NoDatabase, Query,
+    condition::sql::{Dialect, Query},
+    database::{
+        Catalog, Database, Description, EachRow, NoDatabase,
         lock::is_one,
         own::{Config, Own},
     },

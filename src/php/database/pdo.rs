@@ -3,8 +3,9 @@
 use super::statements::{Statements, are_all_text, call, column, member, read_rows, succeeded, value};
 use crate::{
     Failure, Result,
+    condition::sql::{Dialect, Param, Query},
+    database::{Database, Description, EachRow, ResultType},
     php::zend::{Val, with_exception_aside},
-    sql::{Database, Description, Dialect, EachRow, Param, Query, ResultType},
     value::Value,
 };
 use smallvec::SmallVec;

@@ -2,10 +2,10 @@
 
 use crate::{
     Failure, Result,
-    name::Hashed,
+    condition::sql::Param,
+    database::{EachRow, MAX_KEPT, ResultColumn, ResultType},
     php::zend::{Val, catch},
-    sql::{EachRow, MAX_KEPT, Param, ResultColumn, ResultType},
-    value::{Kind, Value},
+    value::{Kind, Value, name::Hashed},
 };
 use smallvec::SmallVec;
 use std::cell::RefCell;

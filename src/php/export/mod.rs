@@ -6,8 +6,9 @@ use super::zend::{ArrayBuilder, Val};
 use crate::{
     analysis::canonical,
     condition::{Condition, Node},
-    engine::Step,
-    schema::{Limit, Policy, Position, Problem, Problems, Requirement},
+    decide::Step,
+    schema::{Limit, Policy, Requirement},
+    value::{Position, Problem, Problems},
 };
 
 pub fn map(members: impl IntoIterator<Item = (&'static str, Val)>) -> Val {

@@ -7,9 +7,8 @@ use super::{
 };
 use crate::{
     Result,
-    name::Name,
     php::zend::Val,
-    value::{Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value},
+    value::{Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
 };
 
 impl Model for Val {

@@ -10,9 +10,11 @@ use super::{
 use crate::{
     Failure, Result,
     condition::date::SECOND,
-    name::{Hashed, Name, same},
     php::zend::{ArrayBuilder, Class, Function, Known, Object, Property, Val},
-    value::{Kind, Plain, Scalar, Source, Value},
+    value::{
+        Kind, Plain, Scalar, Source, Value,
+        name::{Hashed, Name, same},
+    },
 };
 use foldhash::HashMap;
 use hashbrown::HashTable;

@@ -6,9 +6,11 @@ use super::{
 };
 use crate::{
     Failure, Result,
-    name::{Name, printable},
     php::zend::{self, ArrayBuilder, Known, Object, Table, Val},
-    value::{Kind, Scalar, Value, Zone},
+    value::{
+        Kind, Scalar, Value, Zone,
+        name::{Name, printable},
+    },
 };
 
 impl Val {

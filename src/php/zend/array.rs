@@ -4,7 +4,7 @@ use super::{
     ffi::{self, Bucket, HashTable},
     val::{Slot, Val, bytes_of, hash, tag_of},
 };
-use crate::name::{Hashed, same};
+use crate::value::name::{Hashed, same};
 use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
 
 /// Since PHP 8.2 a packed list holds bare zvals.

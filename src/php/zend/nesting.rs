@@ -1,7 +1,7 @@
 //! A limit on calls into Grant from the code that Grant calls.
 
 use super::ffi;
-use crate::{Failure, Result, engine::OPEN_LEVELS};
+use crate::{Failure, Result, fields::OPEN_LEVELS};
 use std::cell::Cell;
 
 /// How often Grant may be entered from within itself, well short of the end of the C stack.

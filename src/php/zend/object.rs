@@ -9,7 +9,7 @@ use super::{
     nesting::Nesting,
     val::{Slot, Val},
 };
-use crate::{Failure, Result, name::Hashed};
+use crate::{Failure, Result, value::name::Hashed};
 use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
 
 #[derive(Clone, Copy)]

@@ -1,10 +1,7 @@
 //! An owned PHP value.
 
 use super::ffi::{self, GRANT_COLLECTABLE as COLLECTABLE, GRANT_REFCOUNTED as REFCOUNTED, GRANT_TYPE_MASK};
-use crate::{
-    name::Hashed,
-    value::{Kind, Scalar},
-};
+use crate::value::{Kind, Scalar, name::Hashed};
 use std::{
     mem::{ManuallyDrop, offset_of},
     num::NonZeroU32,

@@ -3,9 +3,8 @@
 use super::{mapping::Mapping, unit_of_work::Row};
 use crate::{
     Failure, Result,
-    name::printable,
     php::zend::{ArrayBuilder, Class, Object, Property, Val},
-    value::{Kind, Unsaved, Value},
+    value::{Kind, Unsaved, Value, name::printable},
 };
 
 /// Runs no PHP code.

@@ -7,9 +7,8 @@ use super::{
 use crate::{
     Result,
     condition::{Op, compare::compare},
-    name::fold,
     php::zend::{ArrayBuilder, Object, Val},
-    value::{Kind, Value},
+    value::{Kind, Value, name::fold},
 };
 
 /// The Laravel adapter leaves the input that it filled a new model with under this name, among the relations.

@@ -10,9 +10,8 @@ pub mod versions;
 
 use crate::{
     Result,
-    name::fold,
     php::zend::{Class, Function, Object, Val},
-    value::{Kind, Source, Value},
+    value::{Kind, Source, Value, name::fold},
 };
 use std::cell::OnceCell;
 

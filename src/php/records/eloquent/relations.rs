@@ -3,9 +3,8 @@
 use super::{MODEL, affirms, as_model, php, property};
 use crate::{
     Result,
-    name::fold,
     php::zend::{Class, Object, Val, with_exception_aside},
-    value::{Kind, Link, Loaded, Value},
+    value::{Kind, Link, Loaded, Value, name::fold},
 };
 use foldhash::HashSet;
 

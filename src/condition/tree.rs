@@ -1,0 +1,128 @@
+//! Conditions: the tree that decisions, WHERE clauses and explanations all walk.
+
+use super::{
+    compare::Op,
+    formula::Formula,
+    reference::{Operand, Reference, Root},
+    sql::Statement,
+};
+use crate::{Result, value::Fault};
+use std::{ops::Range, rc::Rc};
+
+pub struct Condition {
+    pub root: Node,
+    pub has_sql: bool,
+    pub text: Box<str>,
+    /// Doubts that do not refuse the load.
+    pub warnings: Box<[Fault]>,
+}
+
+pub enum Node {
+    Test(Box<Test>),
+    /// `any` or `none`.
+    Fixed(bool),
+    All(Box<[Node]>),
+    Any(Box<[Node]>),
+    Not(Box<Node>),
+}
+
+pub struct Test {
+    pub check: Check,
+    pub span: Range<usize>,
+    /// Whether its text says `not in`, whose `not` is a node above it.
+    pub is_spelled_negated: bool,
+}
+
+pub enum Check {
+    Compare(Operand, Op, Operand),
+    /// `= null`, or with `false`, `!= null`.
+    Null(Reference, bool),
+    In(Operand, Reference),
+    Sql(Rc<Statement>),
+    /// A limit's rule that is a lone reference.
+    Count(Reference),
+    /// A comparison that no values can settle.
+    Unknown,
+}
+
+impl Condition {
+    pub fn test_text(&self, test: &Test) -> &str {
+        self.text.get(test.span.clone()).unwrap_or_default()
+    }
+
+    /// Its tests, in the order of the text.
+    pub fn tests(&self) -> Vec<&Test> {
+        let (mut found, mut open) = (Vec::new(), vec![&self.root]);
+        while let Some(node) = open.pop() {
+            match node {
+                Node::Test(test) => found.push(&**test),
+                Node::All(parts) | Node::Any(parts) => open.extend(parts.iter().rev()),
+                Node::Not(inner) => open.push(inner),
+                Node::Fixed(_) => {}
+            }
+        }
+        found
+    }
+
+    pub fn statements(&self) -> Vec<(&Test, &Statement)> {
+        let statement =
+            |test| if let &Test { check: Check::Sql(ref sql), .. } = test { Some((test, &**sql)) } else { None };
+        self.tests().into_iter().filter_map(statement).collect()
+    }
+
+    /// Its references to the record.
+    pub fn record_paths(&self) -> impl Iterator<Item = &Reference> {
+        self.tests().into_iter().flat_map(Test::references).filter(|reference| reference.root == Root::Resource)
+    }
+}
+
+impl Test {
+    pub fn references(&self) -> Vec<&Reference> {
+        match &self.check {
+            Check::Compare(left, _, right) => [left, right].into_iter().filter_map(Operand::reference).collect(),
+            Check::Null(reference, _) | Check::Count(reference) => vec![reference],
+            Check::In(item, list) => item.reference().into_iter().chain([list]).collect(),
+            Check::Sql(statement) => statement.slots.iter().filter_map(|slot| slot.operand.reference()).collect(),
+            Check::Unknown => Vec::new(),
+        }
+    }
+}
+
+impl Node {
+    /// Whether some user and record might give it the truth `want`.
+    pub fn can_be(&self, want: bool) -> bool {
+        match self {
+            Node::Test(test) => !matches!(test.check, Check::Unknown),
+            Node::Fixed(value) => *value == want,
+            Node::Not(inner) => inner.can_be(!want),
+            Node::All(parts) | Node::Any(parts) if self.needs_every_part(want) => parts.iter().all(|p| p.can_be(want)),
+            Node::All(parts) | Node::Any(parts) => parts.iter().any(|part| part.can_be(want)),
+        }
+    }
+
+    /// The formula for "this node has the truth `want`", given that for each test.
+    pub fn reduce<'n, L>(
+        &'n self,
+        want: bool,
+        test: &mut impl FnMut(&'n Test, bool) -> Result<Formula<L>>,
+    ) -> Result<Formula<L>> {
+        match self {
+            Node::Test(leaf) => test(leaf, want),
+            Node::Fixed(value) => Ok(Formula::Fixed(*value == want)),
+            Node::Not(inner) => inner.reduce(!want, test),
+            Node::All(parts) | Node::Any(parts) => {
+                Formula::join(self.needs_every_part(want), parts.iter().map(|part| part.reduce(want, test)))
+            }
+        }
+    }
+
+    pub fn is_always_true(&self) -> bool {
+        matches!(self.reduce(true, &mut |_, _| Ok(Formula::Leaf(()))), Ok(Formula::Fixed(true)))
+    }
+
+    /// An `&` is true, and an `|` false, only when every part is.
+    #[inline]
+    pub fn needs_every_part(&self, want: bool) -> bool {
+        matches!(self, Node::All(_)) == want
+    }
+}

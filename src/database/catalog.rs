@@ -1,0 +1,65 @@
+//! Remembers for a short while what a connection has said of its tables and statements.
+
+use super::{columns::Column, results::ResultColumn, types::Types};
+use crate::{Result, condition::sql::Query};
+use foldhash::HashMap;
+use std::{
+    borrow::Borrow,
+    cell::{Cell, RefCell},
+    hash::Hash,
+    rc::Rc,
+    time::{Duration, Instant},
+};
+
+/// Reading types costs more than the query that needs them, so an answer is kept this long.
+const FRESH_FOR: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+pub struct Catalog {
+    since: Cell<Option<Instant>>,
+    tables: RefCell<HashMap<String, Rc<[Column]>>>,
+    results: RefCell<HashMap<Query, Rc<[ResultColumn]>>>,
+    types: RefCell<HashMap<Rc<[String]>, Rc<Types>>>,
+}
+
+/// No borrow lasts while `read` runs, since a driver may run the application's code.
+fn remembered<K, Q, V>(known: &RefCell<HashMap<K, V>>, key: &Q, read: impl FnOnce() -> Result<V>) -> Result<V>
+where
+    K: Hash + Eq + Borrow<Q>,
+    Q: Hash + Eq + ToOwned<Owned = K> + ?Sized,
+    V: Clone,
+{
+    let found = known.borrow().get(key).cloned();
+    found.map_or_else(|| read().inspect(|value| drop(known.borrow_mut().insert(key.to_owned(), value.clone()))), Ok)
+}
+
+impl Catalog {
+    pub fn forget_if_old(&self) {
+        if self.since.get().is_none_or(|since| since.elapsed() > FRESH_FOR) {
+            self.since.set(Some(Instant::now()));
+            self.tables.take();
+            self.results.take();
+            self.types.take();
+        }
+    }
+
+    pub(crate) fn table(&self, quoted: &str, read: impl FnOnce() -> Result<Rc<[Column]>>) -> Result<Rc<[Column]>> {
+        remembered(&self.tables, quoted, read)
+    }
+
+    pub(crate) fn result(
+        &self,
+        probe: &Query,
+        read: impl FnOnce() -> Result<Rc<[ResultColumn]>>,
+    ) -> Result<Rc<[ResultColumn]>> {
+        remembered(&self.results, probe, read)
+    }
+
+    pub(crate) fn types(&self, subqueries: &[String]) -> Option<Rc<Types>> {
+        self.types.borrow().get(subqueries).cloned()
+    }
+
+    pub(crate) fn keep_types(&self, subqueries: &Rc<[String]>, types: &Rc<Types>) {
+        self.types.borrow_mut().insert(subqueries.clone(), types.clone());
+    }
+}

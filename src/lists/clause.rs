@@ -1,0 +1,40 @@
+//! A clause: tests in SQL, joined by AND and OR.
+
+use crate::{
+    Failure,
+    condition::{
+        Op,
+        formula::Formula,
+        sql::{Query, query::sql},
+    },
+};
+
+pub type Clause = Formula<Query>;
+
+/// SQLite refuses an expression 1,000 operators deep, so long runs are grouped.
+const MAX_RUN: usize = 100;
+
+pub fn inexact(why: impl std::fmt::Display) -> Box<Failure> {
+    Failure::input(format!("where() cannot be exact: {why}"))
+}
+
+/// The clause as SQL, in parentheses.
+pub fn render(clause: Clause) -> Query {
+    let (parts, separator) = match clause {
+        Formula::Fixed(value) => return Query::plain(if value { "(1 = 1)" } else { "(1 = 0)" }),
+        Formula::Leaf(test) => return sql!("(", test, ")"),
+        Formula::All(parts) => (parts, " AND "),
+        Formula::Any(parts) => (parts, " OR "),
+    };
+    let mut parts: Vec<Query> =
+        parts.into_iter().map(|part| if let Formula::Leaf(test) = part { test } else { render(part) }).collect();
+    let group = |parts: &[Query]| sql!("(", Query::join(parts.iter().cloned(), separator), ")");
+    while parts.len() > MAX_RUN {
+        parts = parts.chunks(MAX_RUN).map(group).collect();
+    }
+    group(&parts)
+}
+
+pub(super) fn test(left: &Query, op: Op, right: &Query) -> Clause {
+    Formula::Leaf(sql!(left, " ", op.symbol(), " ", right))
+}

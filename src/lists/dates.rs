@@ -1,0 +1,128 @@
+//! A column compared with an instant.
+
+use super::{
+    clause::{Clause, inexact, test},
+    side::Part,
+    table::{Column, Table},
+};
+use crate::{
+    Result,
+    condition::{
+        Op,
+        date::{clock_text, shift_near},
+        formula::Formula,
+        sql::{Dialect, Query, query::sql},
+    },
+    database::{columns::ColumnType, numeric_text::Characters},
+    value::Zone,
+};
+
+const DAY: &str = "(?!0000)([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)\
+    |([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)";
+const TIME: &str = "[ T]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.][0-9]+)?)?";
+const OFFSET: &str = "(Z|[+-]([01][0-9]|2[0-3])(:?[0-5][0-9])?)";
+
+pub fn compare(part: &Part<'_>, op: Op, instant: i64, zone: Zone) -> Result<Clause> {
+    if part.is_numeric() || matches!(part.column.kind, ColumnType::Time | ColumnType::Address(_)) {
+        return Ok(Formula::Fixed(false));
+    }
+    let column = part.plain();
+    let local = |clock: &Query| local_clock(clock, op, instant, zone, part.dialect);
+    let utc = |clock: &Query| Ok::<_, Box<crate::Failure>>(test(clock, op, &constant(instant, part.dialect)?));
+    let (is_local, clock, is_zoned, utc_clock) = match part.column.kind {
+        ColumnType::Date => return Ok(Formula::all([local(&column)?, Formula::Leaf(is_real_date(&column))])),
+        ColumnType::Dynamic => sqlite_text(&column),
+        _ => mysql_text(&part.characters()),
+    };
+    Ok(Formula::any([
+        Formula::all([Formula::Leaf(is_local), local(&clock)?]),
+        Formula::all([Formula::Leaf(is_zoned), utc(&utc_clock)?]),
+    ]))
+}
+
+/// MySQL can store `0000-00-00`, a zero month or day, and the 31st of February.
+pub fn is_real_date(column: &Query) -> Query {
+    let has_no_zero = sql!("YEAR(", column, ") * MONTH(", column, ") * DAY(", column, ") > 0");
+    sql!(has_no_zero, " AND DAY(", column, ") <= DAY(LAST_DAY(", column, "))")
+}
+
+/// The rows whose text is a date, and that date as the default zone's clocks read it.
+pub(super) fn local_reading(table: &Table<'_>, column: &Column) -> Result<(Query, Query)> {
+    const QUARTER_YEAR: i64 = 7_889_400;
+    let text = Characters { sql: Query::plain(&column.sql), is_bytes: column.kind == ColumnType::Binary };
+    let (is_local, clock, is_zoned, utc_clock) =
+        if table.dialect()? == Dialect::MySql { mysql_text(&text) } else { sqlite_text(&text.sql) };
+    let local = sql!("CASE WHEN ", is_local, " THEN ", clock);
+    if (-280..280).all(|quarter| (table.zone)(quarter * QUARTER_YEAR) == 0) {
+        let either = sql!("(", is_local, " OR ", is_zoned, ")");
+        return Ok((either, sql!(local, " WHEN ", is_zoned, " THEN ", utc_clock, " END")));
+    } else if table.has_row(column, Formula::Leaf(is_zoned))? {
+        return Err(inexact(format!(
+            "{} holds dates with a zone, which the server cannot move into PHP's; compare it outside the \
+             statement, or use accessAll()",
+            column.sql
+        )));
+    }
+    Ok((sql!("(", is_local, ")"), sql!(local, " END")))
+}
+
+fn constant(clock: i64, dialect: Dialect) -> Result<Query> {
+    let text = clock_text(clock).ok_or_else(|| inexact("a date lies outside the years 1 to 9999"))?;
+    Ok(match dialect {
+        Dialect::MySql => sql!("CAST(", Query::text(text), " AS DATETIME(6))"),
+        _ => Query::text(if text.contains('.') { text } else { text + ".000000" }),
+    })
+}
+
+/// Compares readings of the default zone's clocks with an instant, also across a change of the zone's offset.
+fn local_clock(clock: &Query, op: Op, instant: i64, zone: Zone, dialect: Dialect) -> Result<Clause> {
+    let shift = shift_near(instant, zone);
+    let with = |offset: i64| constant(instant.saturating_add(offset), dialect).map(|value| test(clock, op, &value));
+    if shift.before == shift.after {
+        return with(shift.before);
+    }
+    let boundary = constant(shift.boundary, dialect)?;
+    Ok(Formula::any([
+        Formula::all([test(clock, Op::Lt, &boundary), with(shift.before)?]),
+        Formula::all([test(clock, Op::Ge, &boundary), with(shift.after)?]),
+    ]))
+}
+
+/// Whether the text is a date with no zone, and its reading; whether it has a zone, and its reading in UTC.
+type Readings = (Query, Query, Query, Query);
+
+fn mysql_text(column: &Characters) -> Readings {
+    let text = column.readable();
+    let reading = |text: &Query| sql!("CAST(REPLACE(LEFT(", text, ", 26), 'T', ' ') AS DATETIME(6))");
+    let offset = sql!("REGEXP_SUBSTR(SUBSTRING(", text, ", 12), '[Z+-].*')");
+    let without_offset = sql!("LEFT(", text, ", CHAR_LENGTH(", text, ") - CHAR_LENGTH(", offset, "))");
+    let digits = sql!("CONCAT(REPLACE(SUBSTRING(", offset, ", 2), ':', ''), '0000')");
+    let minutes =
+        sql!("(LEFT(", digits, ", 2) * 60 + SUBSTRING(", digits, ", 3, 2)) * IF(", offset, " LIKE '-%', -1, 1)");
+    (
+        column.matches(&format!("{DAY}({TIME})?")),
+        reading(&text),
+        column.matches(&format!("{DAY}{TIME}{OFFSET}")),
+        sql!("(", reading(&without_offset), " - INTERVAL ", minutes, " MINUTE)"),
+    )
+}
+
+/// With a zone, only whole seconds and `Z` or `+HH:MM` are read; any other row is left out.
+fn sqlite_text(column: &Query) -> Readings {
+    let text = sql!("replace(CAST(", column, " AS TEXT), 'T', ' ')");
+    let day = sql!("substr(", text, ", 1, 10)");
+    let is_day =
+        sql!("date(", day, ", '+0 days') = ", day, " AND ", day, " >= '0001' AND substr(", text, ", 12, 2) < '24'");
+    let rest = sql!("substr(", text, ", 11)");
+    let like = |forms: &[String]| Query::join(forms.iter().map(|form| sql!(rest, " GLOB ", Query::text(form))), " OR ");
+    let (minute, second) = (" [0-2][0-9]:[0-5][0-9]", " [0-2][0-9]:[0-5][0-9]:[0-5][0-9]");
+    let local = like(&[String::new(), minute.into(), second.into(), format!("{second}.[0-9]*")]);
+    let zoned =
+        like(&[minute, second].map(|time| [format!("{time}Z"), format!("{time}[+-][01][0-9]:[0-5][0-9]")]).concat());
+    (
+        sql!(is_day, " AND (", local, ") AND substr(", text, ", 21) NOT GLOB '*[^0-9]*'"),
+        sql!("substr(", text, " || substr('0000-00-00 00:00:00.000000', length(", text, ") + 1), 1, 26)"),
+        sql!(is_day, " AND (", zoned, ")"),
+        sql!("(datetime(", text, ") || '.000000')"),
+    )
+}
