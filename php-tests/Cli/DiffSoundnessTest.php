@@ -5,9 +5,11 @@ declare(strict_types=1);
 namespace Grant\Tests\Cli;
 
 use Grant;
+use Grant\Adapter\Names;
 use Grant\Cli\Diff\Comparison;
 use Grant\Cli\PolicyFile;
 use Grant\DeniedException;
+use Grant\Tests\Cli\Classes\Tag;
 use PHPUnit\Framework\Attributes\Group;
 use PHPUnit\Framework\TestCase;
 
@@ -29,7 +31,8 @@ final class DiffSoundnessTest extends TestCase
                 $comparison = new Comparison(new PolicyFile($old), new PolicyFile($new));
                 $judged[$comparison->mayWiden() ? 'wider' : ($comparison->changes ? 'narrower' : 'same')]++;
                 if (!$comparison->mayWiden()) {
-                    $this->assertNull(self::widening($old, $new), "seed $seed: " . json_encode($schemas));
+                    $widening = self::widening($old, $new, withSubclass: $comparison->notes === []);
+                    $this->assertNull($widening, "seed $seed: " . json_encode($schemas));
                 }
             }
         }
@@ -37,7 +40,7 @@ final class DiffSoundnessTest extends TestCase
     }
 
     /** A request for which the new policy allows something that the old one does not. */
-    private static function widening($old, $new)
+    private static function widening($old, $new, $withSubclass)
     {
         $value = fn () => RandomEdits::pick([1, 1, 2, null]);
         $flat = fn () => ['x' => $value(), 'y' => $value(), 'a_b' => 1, 'aB' => 1, 'AB' => 1, 'other' => 1];
@@ -45,7 +48,7 @@ final class DiffSoundnessTest extends TestCase
             $request = [
                 ['roles' => RandomEdits::pick(self::HELD), 'n' => RandomEdits::pick([0, 1, 2, null]), 'm' => $value()],
                 RandomEdits::pick(['read', 'update', 'update', 'unnamed']),
-                RandomEdits::pick(['Post', 'Post', 'Tag', 'Unnamed']),
+                RandomEdits::pick(['Post', 'Post', 'Tag', 'Unnamed', ...($withSubclass ? [new Tag()] : [])]),
                 $flat() + ['sub' => $flat(), 'SUB' => $flat()],
             ];
             $gained = array_diff(self::allowed($new, ...$request), self::allowed($old, ...$request));
@@ -58,6 +61,7 @@ final class DiffSoundnessTest extends TestCase
 
     private static function allowed($grant, $user, $action, $resource, $record)
     {
+        $resource = is_object($resource) ? (new Names($grant, [], []))->lineage($resource, $action) : $resource;
         $permission = $grant->mayAccess($user['roles'], $action, $resource);
         $first = $grant->mayAccess($user['roles'][0], $action, $resource);
         $allowed = self::paths([

@@ -134,6 +134,21 @@ final class DiffTest extends CommandTestCase
         $this->assertSame(['a read Tag -require'], $this->changes($with(['*' => self::A]), $stricter));
     }
 
+    public function testARequireThatOnlyASubclassCouldFeelIsAGain()
+    {
+        $roles = [P::role('a', ['Post' => [P::ban(self::B)], 'Draft' => [P::allow()]])];
+        $text = $this->text(1, 'diff', $this->roles($roles, ['Post' => self::A]), $this->roles($roles));
+        $this->assertStringStartsWith('note: if a class extends `Post`, `require` holds it less (read)', $text);
+    }
+
+    public function testAResourceThatMayFallBackOnItsParentIsNoted()
+    {
+        $post = ['Post' => [P::allow()]];
+        $old = $this->roles([P::role('a', $post + ['Draft' => [P::allow(self::A)]])]);
+        $notes = $this->report(0, 'diff', $old, $this->roles([P::role('a', $post)]))['notes'];
+        $this->assertStringStartsWith("if `Draft` extends another resource's class", $notes[0]);
+    }
+
     public function testALongListIsStillJudged()
     {
         $upTo = fn ($last) => $this->member(P::allow('$user.id in (' . implode(', ', range(1, $last)) . ')'));
