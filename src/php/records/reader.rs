@@ -314,11 +314,11 @@ impl Reader {
         if self.lazy.is_some() && field.getter.is_none() {
             self.loaded(object)?;
         }
-        if field.may_be_dynamic
-            && (object.may_have_dynamic_properties() || (field.getter.is_none() && object.is_lazy()))
-            && object.has_property(&field.name)?
-        {
-            return property_through_handlers(object, &field.name);
+        // With an `__isset`, one of PHP's lazy objects denies its undeclared properties rather than load them.
+        let real = (field.getter.is_none() && object.is_lazy()).then(|| object.real()).transpose()?;
+        let holder = real.as_ref().and_then(Val::as_object).unwrap_or(object);
+        if field.may_be_dynamic && holder.may_have_dynamic_properties() && holder.has_property(&field.name)? {
+            return property_through_handlers(holder, &field.name);
         }
         if let Some((attribute, magic)) = field.attribute.as_ref().zip(self.magic) {
             return attribute.read(object, magic.get, &field.name);

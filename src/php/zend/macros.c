@@ -161,6 +161,15 @@ void grant_stream_close(php_stream *stream) {
     php_stream_close(stream);
 }
 
+bool grant_is_stack_half_used(void) {
+#ifdef ZEND_CHECK_STACK_LIMIT
+    uintptr_t base = (uintptr_t) EG(stack_base), limit = (uintptr_t) EG(stack_limit);
+    return limit && limit < base && (uintptr_t) zend_call_stack_position() < limit + (base - limit) / 2;
+#else
+    return false;
+#endif
+}
+
 int grant_zone_offset(int64_t time) {
     return php_idate('Z', (time_t) time, false);
 }

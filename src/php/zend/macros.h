@@ -52,4 +52,7 @@ php_stream *grant_stream_open(const char *url);
 int64_t grant_stream_read(php_stream *stream, char *buffer, size_t length);
 void grant_stream_close(php_stream *stream);
 
+/* Of the running Fiber's or thread's C stack. False where PHP does not know its size, as before 8.3. */
+bool grant_is_stack_half_used(void);
+
 int grant_zone_offset(int64_t time);

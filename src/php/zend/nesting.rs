@@ -28,9 +28,10 @@ impl Nesting {
     pub fn enter() -> Result<Self> {
         let open = OPEN_CALLS.with(|calls| calls.replace(calls.get() + 1));
         let entered = Self(());
-        if open >= MAX_DEEP_NESTING.0 && Self::is_too_deep(open) {
+        if open > 0 && Self::is_too_deep(open) {
             return Err(Failure::input(
-                "calls to Grant from its own callbacks are nested deeper than the limit of 64, or of 4 under 256 sub-objects",
+                "calls to Grant from its own callbacks are nested deeper than the limit of 64, or of 4 under 256 \
+                 sub-objects, or than the stack has room for",
             ));
         }
         Ok(entered)
@@ -38,7 +39,12 @@ impl Nesting {
 
     #[cold]
     fn is_too_deep(open: usize) -> bool {
-        let most = if OPEN_LEVELS.get() > MAX_DEEP_NESTING.1 { MAX_DEEP_NESTING.0 } else { MAX_NESTING };
+        let most = match OPEN_LEVELS.get() {
+            // SAFETY: it only reads globals.
+            _ if unsafe { ffi::grant_is_stack_half_used() } => 1,
+            levels if levels > MAX_DEEP_NESTING.1 => MAX_DEEP_NESTING.0,
+            _ => MAX_NESTING,
+        };
         open >= most && Self::depth() > most
     }
 
