@@ -262,6 +262,14 @@ final class Grant implements Decider
         throw new MissingExtension();
     }
 
+    /**
+     * {@inheritDoc}
+     *
+     * @template T
+     *
+     * @param callable(mixed): T $work
+     * @return T
+     */
     public function perform(
         array|object $user,
         Permission $permission,

@@ -99,7 +99,6 @@ fn a_folder_uses_only_those_before_it() {
 }
 
 #[test]
-#[ignore = "php/zend still has circles"]
 fn no_files_import_each_other() {
     let mut left = graph();
     // A module that imports none of those left, or that none of them imports, is in no circle.
