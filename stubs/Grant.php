@@ -162,6 +162,27 @@ final class Grant implements Decider
         throw new MissingExtension();
     }
 
+    /**
+     * Adds a listener that is called once, when this instance's schema next changes. Copies do not get it.
+     *
+     * @internal For the adapters, which keep what they have worked out from the schema.
+     * @param callable(): mixed $listener
+     */
+    public function onChange(callable $listener): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Whether any role has a policy, for whatever action, on this resource or on `*`.
+     *
+     * @internal
+     */
+    public function mentions(string $resourceName): bool
+    {
+        throw new MissingExtension();
+    }
+
     public function governs(string $action, string $resourceName, bool $byName = false): bool
     {
         throw new MissingExtension();

@@ -152,6 +152,12 @@ impl Schema {
             || !by_name && (has("*", |_| true) || parent_resources(resource).any(|name| has(name, Policy::is_ban)))
     }
 
+    /// Whether some policy, for whatever action, is for a resource of this lineage or for `*`.
+    pub fn mentions(&self, lineage: &[u8]) -> bool {
+        let names = lineage.split(|byte| *byte == 0).filter_map(|name| str::from_utf8(name).ok());
+        names.chain(["*"]).any(|name| self.roles().iter().any(|role| role.by_resource.contains_key(name)))
+    }
+
     /// What must be true of a record of this resource.
     pub fn requirements_on(&self, resource: Option<&str>) -> impl Iterator<Item = &Requirement> {
         self.require.on(resource)

@@ -35,6 +35,8 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "withLockTimeout"(("seconds", Type::FLOAT, None)) -> GRANT => with_lock_timeout),
         method!(PUBLIC "withResources"(("resources", Type::ARRAY, None)) -> GRANT => with_resources),
         method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
+        method!(PUBLIC "onChange"(("listener", Type::CALLABLE, None)) -> GRANT => on_change),
+        method!(PUBLIC "mentions"(RESOURCE_NAME) -> Type::BOOL => mentions),
     ];
     let deciding = [
         method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),
@@ -82,7 +84,7 @@ fn get_instance(call: &Call<'_>) -> Result<Val> {
 }
 
 fn loaded(call: &Call<'_>, schema: Rc<Schema>) -> Result<Val> {
-    call.state::<Instance>()?.set_schema(schema);
+    call.state::<Instance>()?.set_schema(schema)?;
     Ok(call.this()?.to_val())
 }
 
@@ -168,6 +170,16 @@ fn on_decision(call: &Call<'_>) -> Result<Val> {
     let listener = if call.argument(0).kind() == Kind::Null { Val::NULL } else { call.callable(0)?.to_closure()? };
     call.state::<Instance>()?.set_listener(listener);
     Ok(call.this()?.to_val())
+}
+
+fn on_change(call: &Call<'_>) -> Result<Val> {
+    let listener = call.callable(0)?.clone();
+    call.state::<Instance>()?.watchers.borrow_mut().push(listener);
+    Ok(call.this()?.to_val())
+}
+
+fn mentions(call: &Call<'_>) -> Result<Val> {
+    Ok(call.state::<Instance>()?.schema().mentions(call.text(0)?.bytes()).into())
 }
 
 fn governs(call: &Call<'_>) -> Result<Val> {

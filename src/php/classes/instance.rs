@@ -29,6 +29,8 @@ pub struct Instance {
     pub context: OnceCell<Val>,
     listener: RefCell<Val>,
     has_listener: Cell<bool>,
+    /// Called once, when the schema next changes.
+    pub watchers: RefCell<Vec<Val>>,
     pub lock_timeout: Cell<Option<Duration>>,
     pub resources: RefCell<Option<Rc<ClassResources>>>,
 }
@@ -56,6 +58,7 @@ impl Native for Instance {
 
     fn held(&self, each: &mut dyn FnMut(&Val)) {
         self.context.get().into_iter().chain(self.listener.try_borrow().ok().as_deref()).for_each(&mut *each);
+        self.watchers.try_borrow().iter().flat_map(|watchers| watchers.iter()).for_each(&mut *each);
         if let Some(link) = self.link.try_borrow().ok().as_deref().and_then(Option::as_ref) {
             // A link that a running call shares is alive whatever becomes of this object.
             if Rc::strong_count(link) == 1 {
@@ -124,14 +127,20 @@ impl Instance {
     }
 
     /// `edit` must run no PHP code.
-    pub fn edit_schema<T>(&self, edit: impl FnOnce(&mut Rc<Schema>) -> T) -> T {
+    pub fn edit_schema<T>(&self, edit: impl FnOnce(&mut Rc<Schema>) -> Result<T>) -> Result<T> {
         self.recent.take();
-        edit(self.schema.borrow_mut().get_or_insert_default())
+        let outcome = edit(self.schema.borrow_mut().get_or_insert_default())?;
+        self.announce_change().map(|()| outcome)
     }
 
-    pub fn set_schema(&self, schema: Rc<Schema>) {
+    pub fn set_schema(&self, schema: Rc<Schema>) -> Result<()> {
         self.recent.take();
-        self.schema.replace(Some(schema));
+        let is_same = self.schema.replace(Some(schema.clone())).is_some_and(|old| Rc::ptr_eq(&old, &schema));
+        if is_same { Ok(()) } else { self.announce_change() }
+    }
+
+    fn announce_change(&self) -> Result<()> {
+        self.watchers.take().iter().try_for_each(|watcher| watcher.call(&[]).map(drop))
     }
 
     pub fn set_listener(&self, listener: Val) {
