@@ -15,6 +15,7 @@ use Grant\Bench\Cases\Requests;
 use Grant\Bench\Cases\Roles;
 use Grant\Bench\Cases\Shapes;
 use Grant\Bench\Cases\SqlConditions;
+use Grant\Bench\Cases\SymfonyChecks;
 
 /**
  * Every case by name. A case is a closure, so that only those chosen are set up.
@@ -33,6 +34,7 @@ final class Suite
         return self::matching($pattern, [
             ...Checks::cases($this->files),
             ...Roles::cases($this->files),
+            ...SymfonyChecks::cases(),
             ...Fields::cases(),
             ...Shapes::cases(),
             ...Loading::cases($this->files),

@@ -14,6 +14,7 @@ use Symfony\Component\Security\Core\Authentication\Token\{NullToken, UsernamePas
 use Symfony\Component\Security\Core\Authorization\AccessDecisionManager;
 use Symfony\Component\Security\Core\Authorization\Strategy\UnanimousStrategy;
 use Symfony\Component\Security\Core\Authorization\Voter\RoleVoter;
+use Symfony\Component\Security\Core\Role\RoleHierarchy;
 
 final class SymfonyVoterTest extends TestCase
 {
@@ -158,6 +159,49 @@ final class SymfonyVoterTest extends TestCase
     {
         $this->expectException(DatabaseException::class);
         self::voter()->vote(self::token(1), Post::class, ['create']);
+    }
+
+    public function testAManagerThatHasSkippedAClassAsksAgainOnceThePolicyChanges()
+    {
+        $ban = ['resource' => 'Invoice', 'policies' => [P::ban()]];
+        $changes = [
+            fn ($grant) => $grant->assignToRole('read', $ban),
+            fn ($grant) => $grant->addRole(['role' => 'ROLE_USER', 'grant' => [$ban]]),
+            fn ($grant) => $grant->setSchema(['accesscontrol' => [['role' => 'read', 'grant' => [$ban]]]]),
+        ];
+        foreach ($changes as $change) {
+            $grant = P::load([P::role('read', ['Post' => [P::allow()]])]);
+            $manager = fn ($voter) => new AccessDecisionManager([$voter, new RoleVoter('')], new UnanimousStrategy());
+            $managers = [$manager($voter = new GrantVoter($grant)), $manager($voter), $manager(new GrantVoter($grant))];
+            $answers = fn () => array_map(
+                fn ($manager) => $manager->decide(self::token(1, 'ROLE_USER', 'read'), ['read'], new Invoice()),
+                $managers,
+            );
+            $this->assertSame([true, true, true], $answers());
+            $this->assertTrue($voter->supportsType(Invoice::class), 'any other caller could not be told of a change');
+            $change($grant);
+            $this->assertSame([false, false, false], $answers());
+        }
+    }
+
+    public function testATokensNewUserAndAHierarchysNewRolesCountAtOnce()
+    {
+        $hierarchy = new class ([]) extends RoleHierarchy {
+            public $extra = [];
+
+            public function getReachableRoleNames(array $roles): array
+            {
+                return [...$roles, ...$this->extra];
+            }
+        };
+        [$token, $post] = [self::token(1), $this->entities->find(Post::class, 1)];
+        [$plain, $changing] = [self::voter(), self::voter(roleHierarchy: $hierarchy)];
+        $votes = fn () => [$plain->vote($token, $post, ['update']), $changing->vote($token, $post, ['update'])];
+        $this->assertSame([self::GRANTED, self::GRANTED], $votes());
+        $hierarchy->extra = ['ROLE_SUSPENDED'];
+        $this->assertSame([self::GRANTED, self::DENIED], $votes());
+        $token->setUser(new Account(2));
+        $this->assertSame([self::DENIED, self::DENIED], $votes());
     }
 
     public function testTheContextIsAskedForAtEachVote()

@@ -4,28 +4,30 @@ declare(strict_types=1);
 
 namespace Grant\Symfony;
 
-use Closure;
 use Grant;
 use Grant\Adapter\LazyPdo;
-use Grant\Adapter\Names;
-use Grant\Adapter\Question;
+use Grant\Symfony\Voting\Questions;
+use Grant\Symfony\Voting\Reasons;
+use Grant\Symfony\Voting\Topics;
 use PDO;
 use Symfony\Component\Security\Core\Authentication\Token\TokenInterface;
-use Symfony\Component\Security\Core\Authorization\Voter\VoterInterface;
+use Symfony\Component\Security\Core\Authorization\Voter\CacheableVoterInterface;
 use Symfony\Component\Security\Core\Role\RoleHierarchyInterface;
+
+use function is_object;
+use function is_string;
 
 /**
  * Votes on `isGranted('update', $post)` by the policy, and abstains on what the policy does not govern.
  */
-final class GrantVoter implements VoterInterface
+final class GrantVoter implements CacheableVoterInterface
 {
-    /** Symfony's own attributes, which the action `*` would otherwise cover. */
-    private const RESERVED = '/^(ROLE_|IS_(AUTHENTICATED|ANONYMOUS$|REMEMBERED$|IMPERSONATOR$)|PUBLIC_ACCESS$)/';
+    /** @internal Set by a denial, for Bundle\FinalDenial. */
+    public bool $hasDenied = false;
 
-    private readonly ?PDO $connection;
-
-    /** @var (Closure(TokenInterface): array<mixed>)|null */
-    private readonly ?Closure $context;
+    private Topics $topics;
+    private Questions $questions;
+    private ?Reasons $reasons = null;
 
     /**
      * @param array<string, string> $actions Attributes and their actions, where the names differ.
@@ -35,56 +37,64 @@ final class GrantVoter implements VoterInterface
      * @param (callable(TokenInterface): array<mixed>)|null $context Gives the values of `$context`, at each vote.
      */
     public function __construct(
-        private readonly Grant $grant,
-        private readonly array $actions = [],
-        private readonly array $resources = [],
-        private readonly ?string $guestRole = 'guest',
-        private readonly ?RoleHierarchyInterface $roleHierarchy = null,
+        Grant $grant,
+        array $actions = [],
+        array $resources = [],
+        ?string $guestRole = 'guest',
+        ?RoleHierarchyInterface $roleHierarchy = null,
         ?callable $connection = null,
         ?callable $context = null,
     ) {
-        $this->connection = $connection === null ? null : new LazyPdo($connection(...));
-        $this->context = $context === null ? null : $context(...);
+        $pdo = $connection === null ? null : new LazyPdo($connection(...));
+        $this->topics = new Topics($grant, $actions, $resources, static fn (): ?PDO => $pdo);
+        $this->questions = new Questions($grant, $guestRole, $roleHierarchy, $context);
+    }
+
+    /** @internal The bundle's voter, which shares its parts with the other services. */
+    public static function of(Topics $topics, Questions $questions, ?Reasons $reasons): self
+    {
+        $voter = new self($topics->grant);
+        [$voter->topics, $voter->questions, $voter->reasons] = [$topics, $questions, $reasons];
+        return $voter;
+    }
+
+    public function supportsAttribute(string $attribute): bool
+    {
+        return !Topics::isReserved($attribute);
+    }
+
+    public function supportsType(string $subjectType): bool
+    {
+        return $this->topics->mayConcern($subjectType);
     }
 
     /**
      * Of several attributes one granted is enough, as with Symfony's own voters.
      *
      * @param array<mixed> $attributes
-     * @param object|null $vote The Vote of Symfony 7.3 and later. It gets no reason, as reasons reach the visitor.
+     * @param object|null $vote The Vote of Symfony 7.3 and later.
      */
     public function vote(TokenInterface $token, mixed $subject, array $attributes, ?object $vote = null): int
     {
         $result = self::ACCESS_ABSTAIN;
         foreach ($attributes as $attribute) {
-            $isGranted = $this->question($token, $subject, $attribute)?->vote(is_object($subject) ? $subject : []);
+            $topic = is_object($subject) && is_string($attribute)
+                ? $this->topics->byClass[$subject::class][$attribute] ?? $this->topics->find($attribute, $subject)
+                : $this->topics->find($attribute, $subject);
+            if ($topic === null || !$topic->isEnforced) {
+                continue;
+            }
+            $record = is_object($subject) ? $subject : [];
+            $isGranted = $this->questions->vote($token, $topic, $record);
+            $this->reasons?->report($token, $topic, $record, $isGranted, $vote);
             if ($isGranted === true) {
                 return self::ACCESS_GRANTED;
             }
-            $result = $isGranted === false ? self::ACCESS_DENIED : $result;
+            if ($isGranted === false) {
+                $result = self::ACCESS_DENIED;
+            }
         }
+        $this->hasDenied = $result === self::ACCESS_DENIED;
         return $result;
-    }
-
-    private function question(TokenInterface $token, mixed $subject, mixed $attribute): ?Question
-    {
-        if (!is_string($attribute) || preg_match(self::RESERVED, $attribute) === 1) {
-            return null;
-        }
-        $names = new Names($this->grant, $this->actions, $this->resources);
-        $action = $names->action($attribute);
-        $resource = $names->lineage($subject, $action);
-        if ($resource === null || !$this->grant->governs($action, $resource)) {
-            return null;
-        }
-        $grant = $this->context === null ? $this->grant : $this->grant->withContext(($this->context)($token));
-        $user = $token->getUser();
-        $roles = $token->getRoleNames();
-        if (!is_object($user)) {
-            $user = [];
-            $roles = $roles === [] && $this->guestRole !== null ? [$this->guestRole] : $roles;
-        }
-        $roles = $this->roleHierarchy?->getReachableRoleNames($roles) ?? $roles;
-        return new Question($grant, $user, $roles, $action, $resource, $this->connection);
     }
 }

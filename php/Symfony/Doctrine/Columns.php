@@ -1,0 +1,106 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Symfony\Doctrine;
+
+use Doctrine\DBAL\Types\Type;
+use Doctrine\ORM\EntityManagerInterface;
+use Doctrine\ORM\Mapping\ClassMetadata;
+use Grant\InputException;
+use ReflectionMethod;
+
+/**
+ * The column behind each field of an entity.
+ *
+ * @internal
+ */
+final class Columns
+{
+    /** Starts the name of a column that cannot exist, so that Grant refuses a policy which reads the field. */
+    private const CONVERTED = 'converted by Doctrine from ';
+
+    /** The types of Doctrine's and Symfony's own, apart from these, store a value as Grant would compare it. */
+    private const ENCODING_TYPES = ['array', 'simple_array', 'object', 'dateinterval', 'blob'];
+    private const KNOWN_TYPES = '/^(Doctrine\\\\DBAL|Symfony\\\\Bridge\\\\Doctrine)\\\\Types\\\\/';
+
+    /** @param ClassMetadata<object> $class */
+    public function __construct(private readonly EntityManagerInterface $manager, private readonly ClassMetadata $class)
+    {
+    }
+
+    /** @return array<string, string> By the path that a condition has after `$resource`. */
+    public function byPath(): array
+    {
+        $columns = [];
+        foreach ($this->class->fieldMappings as $field => $mapping) {
+            $column = self::isConverted($this->class->getTypeOfField($field))
+                ? self::CONVERTED . strtr($field, '.', ' ')
+                : $this->qualified($this->class->getColumnName($field), $mapping);
+            $columns[$field] = $column;
+        }
+        foreach ($this->class->associationMappings as $field => $mapping) {
+            $key = Mapping::keyColumn(Mapping::of($mapping)['joinColumns'] ?? null);
+            if ($key !== null) {
+                $target = $this->manager->getClassMetadata($this->class->getAssociationTargetClass($field));
+                $columns[$field] = $this->qualified($key[0], $mapping);
+                $keyField = $target->fieldNames[$key[1]] ?? null;
+                if ($keyField !== null && !self::isConverted($target->getTypeOfField($keyField))) {
+                    $columns["$field.$keyField"] = $columns[$field];
+                }
+            }
+        }
+        return $columns;
+    }
+
+    public function rootTable(): string
+    {
+        return $this->tableOf($this->class->rootEntityName);
+    }
+
+    /** @return list<string> Where each class of a hierarchy has a table, those below the root's. */
+    public function otherTables(): array
+    {
+        $tables = array_map($this->tableOf(...), [$this->class->name, ...$this->class->parentClasses]);
+        return array_values(array_diff(array_unique($tables), [$this->rootTable()]));
+    }
+
+    public function inDoctrinesWords(InputException $failure): InputException
+    {
+        [$message, $found] = [$failure->getMessage(), []];
+        if (preg_match('/`' . self::CONVERTED . '([^`]+)`/', $message, $found) === 1) {
+            $field = strtr($found[1], ' ', '.');
+            [$type, $column] = [$this->class->getTypeOfField($field), $this->class->getColumnName($field)];
+            return new InputException(
+                "the policy reads `$field` of `{$this->class->name}`, whose type `$type` may store something other "
+                . "than the entity holds; if the two compare alike, pass `columns: ['$field' => '$column']`",
+            );
+        }
+        $isPath = preg_match('/`\$resource\.(\w+)\.[^`]+` has no column;/', $message, $found) === 1;
+        if ($isPath && $this->class->hasAssociation($found[1])) {
+            $help = "to follow `$found[1]`, declare it in the policy with `bin/console grant:resources --write`";
+            return new InputException("$found[0] $help", 0, $failure);
+        }
+        return $failure;
+    }
+
+    private static function isConverted(?string $type): bool
+    {
+        if ($type === null || !Type::hasType($type) || in_array($type, self::ENCODING_TYPES, true)) {
+            return true;
+        }
+        $converter = (new ReflectionMethod(Type::getType($type), 'convertToPHPValue'))->class;
+        return preg_match(self::KNOWN_TYPES, $converter) !== 1;
+    }
+
+    private function qualified(string $column, mixed $mapping): string
+    {
+        $table = $this->tableOf((string) (Mapping::of($mapping)['inherited'] ?? $this->class->name));
+        return $table === $this->rootTable() ? $column : "$table.$column";
+    }
+
+    private function tableOf(string $class): string
+    {
+        return Mapping::table($this->manager->getClassMetadata($class));
+    }
+}

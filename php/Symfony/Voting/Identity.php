@@ -1,0 +1,33 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Symfony\Voting;
+
+use Grant\Actor;
+
+/**
+ * A token's user and roles. The user's fields are not copied: a condition reads them afresh.
+ *
+ * @internal
+ */
+final class Identity
+{
+    public readonly Actor $actor;
+
+    /** The same for all who have these roles. */
+    public readonly string $key;
+
+    /**
+     * @param array<mixed> $tokenRoles As the token gave them.
+     * @param array<string> $roles With the guest's role, and all that the hierarchy adds.
+     */
+    public function __construct(
+        public readonly mixed $user,
+        public readonly array $tokenRoles,
+        public readonly array $roles,
+    ) {
+        $this->actor = new Actor(is_object($user) ? $user : [], $roles);
+        $this->key = serialize($roles);
+    }
+}
