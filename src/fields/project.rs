@@ -44,6 +44,19 @@ pub trait SubObjects<V> {
     fn items_of(&self, record: &V) -> Result<Option<V>>;
 }
 
+/// What the record serializes to. A model is spared the fields that none of the policies shows.
+#[inline]
+pub fn serialized_for<V: Value>(grants: &[&Policy], record: &V) -> Result<Option<V>> {
+    if record.kind() == Kind::Object && grants.iter().all(|policy| !policy.fields.star) {
+        let is_wanted =
+            |key: &[u8]| grants.iter().any(|policy| !matches!(policy.fields.treat(key), Treatment::Omitted));
+        if let Some(shown) = record.shown_fields(&is_wanted)? {
+            return Ok(Some(shown));
+        }
+    }
+    record.serialized()
+}
+
 /// `shown` is an array of what the record shows, where that is not simply its own fields.
 pub fn allowed_fields<V: Value>(
     grants: &[&Policy],

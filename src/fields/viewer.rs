@@ -2,7 +2,7 @@
 
 use super::{
     nested::Walk,
-    project::{allowed_fields, shown_by_both},
+    project::{allowed_fields, serialized_for, shown_by_both},
 };
 use crate::{
     Result,
@@ -133,6 +133,11 @@ impl<V: Value> Viewer<'_, '_, V> {
 
     #[inline(never)]
     fn project_any(&self, permission: &Permission, grants: &[&Policy], record: &V) -> Result<V> {
-        allowed_fields(grants, record, record.serialized()?, &mut Walk::new(self.decider, permission, record))
+        allowed_fields(
+            grants,
+            record,
+            serialized_for(grants, record)?,
+            &mut Walk::new(self.decider, permission, record),
+        )
     }
 }

@@ -108,6 +108,11 @@ pub trait Model: Sized {
         Ok(None)
     }
 
+    /// The `wanted` part of what it serializes to, or more; `None` if that costs as much as the whole.
+    fn shown_fields(&self, _wanted: &dyn Fn(&[u8]) -> bool) -> Result<Option<Self>> {
+        Ok(None)
+    }
+
     /// Calls `each` with the full name of an object's class, and then those of its ancestors.
     fn classes(&self, _each: &mut dyn FnMut(&[u8])) {}
 

@@ -124,6 +124,7 @@ impl Link {
     pub fn is_in_transaction(&self) -> Result<bool> {
         let is_manual = || Ok::<_, Box<_>>(!is_one(self.database(), &Query::plain("SELECT @@autocommit"))?);
         Ok(match &self.driver {
+            Driver::Pdo(pdo) if pdo.is_only_in_test_transaction()? => false,
             Driver::Pdo(pdo) if pdo.dialect()? == Dialect::Sqlite => pdo.is_in_transaction()? || !pdo.can_begin()?,
             Driver::Pdo(pdo) => (pdo.dialect()? == Dialect::MySql && is_manual()?) || pdo.is_in_transaction()?,
             Driver::Mysqli(mysqli) => is_manual()? || mysqli.is_in_transaction()?,

@@ -39,6 +39,12 @@ impl Pdo {
         Ok(self.call("intransaction", &[])?.is_true())
     }
 
+    /// A framework's adapter says so of the transaction that is kept round a test, to be rolled back after it.
+    pub fn is_only_in_test_transaction(&self) -> Result<bool> {
+        let connection = self.statements.connection.as_object();
+        connection.map_or(Ok(false), |pdo| Ok(pdo.ask("isonlyintesttransaction")?.is_true()))
+    }
+
     /// Before PHP 8.4, PDO knows nothing of a transaction that SQLite was told to begin in SQL.
     pub fn can_begin(&self) -> Result<bool> {
         const SQLITE_ERROR: i64 = 1;

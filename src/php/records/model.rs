@@ -2,7 +2,7 @@
 
 use super::{
     doctrine,
-    eloquent::{as_model, classes, input, relations, versions},
+    eloquent::{as_model, classes, input, output, relations, versions},
     reader::reader,
 };
 use crate::{
@@ -86,6 +86,10 @@ impl Model for Val {
 
     fn input(&self, wanted: &dyn Fn(&Self) -> bool) -> Result<Option<Self>> {
         as_model(self).map_or(Ok(None), |model| input::as_sent(model, wanted))
+    }
+
+    fn shown_fields(&self, wanted: &dyn Fn(&[u8]) -> bool) -> Result<Option<Self>> {
+        as_model(self).map_or(Ok(None), |model| output::shown(model, wanted))
     }
 
     fn classes(&self, each: &mut dyn FnMut(&[u8])) {

@@ -193,6 +193,11 @@ impl Reader {
                 Err(failure) => return Some(Err(failure)),
             }
         }
+        if self.is_eloquent
+            && let Some(shown) = eloquent::output::shown(object, &|_| true).transpose()
+        {
+            return Some(shown);
+        }
         self.serializer.map(|method| method.call(Some(object), &[]))
     }
 

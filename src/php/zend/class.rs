@@ -109,7 +109,8 @@ impl Class {
         self.any_method(name.as_bytes()).is_some()
     }
 
-    pub(super) fn any_method(self, name: &[u8]) -> Option<Function> {
+    /// A method of this lower-case name, whatever its visibility.
+    pub fn any_method(self, name: &[u8]) -> Option<Function> {
         // SAFETY: a linked class's methods never change.
         unsafe { Table::new(&raw mut (*self.0).function_table) }.pointer(name).map(Function)
     }

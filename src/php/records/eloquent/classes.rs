@@ -1,6 +1,6 @@
 //! What a request has found out about the classes of sub-objects, which is costly to ask for each record.
 
-use super::{php, relations};
+use super::{asking::php, layout, relations};
 use crate::{
     Result,
     php::zend::{Class, Object, Val},
@@ -12,13 +12,17 @@ use std::cell::RefCell;
 /// A process that loads ever new policies stops remembering here.
 const MAX_KNOWN: usize = 4096;
 
+/// A class of models, and a key of their output.
+type Place = (Class, Box<[u8]>);
+
 thread_local! {
     static EXISTING: RefCell<HashMap<Box<[u8]>, bool>> = RefCell::default();
-    static LINKS: RefCell<HashMap<(Class, Box<[u8]>), Link>> = RefCell::default();
+    static LINKS: RefCell<HashMap<Place, Link>> = RefCell::default();
 }
 
 /// Ends a request's knowledge.
 pub fn forget() {
+    layout::forget();
     drop((EXISTING.take(), LINKS.take()));
 }
 

@@ -1,7 +1,7 @@
 //! Input on its way into a model, through mutators and casts, and back out of a new one.
 
 use super::{
-    affirms, cast_of, has_accessor, is_custom, property,
+    asking::{affirms, cast_of, has_accessor, is_custom, property},
     versions::{copy_with, is_identical, object, unless_thrown},
 };
 use crate::{

@@ -1,6 +1,6 @@
 //! A model's relations: what defines them, and reading them without leaving any loaded.
 
-use super::{MODEL, affirms, as_model, php, property};
+use super::asking::{MODEL, affirms, as_model, php, property};
 use crate::{
     Result,
     php::zend::{Class, Object, Val, with_exception_aside},
@@ -12,6 +12,10 @@ const BELONGS_TO: &str = "illuminate\\database\\eloquent\\relations\\belongsto";
 const MORPH_TO: &str = "illuminate\\database\\eloquent\\relations\\morphto";
 /// Set under automatic eager loading. It loads a relation for all the models that were fetched together.
 const AUTOLOADER: &str = "relationAutoloadCallback";
+/// Among the relations of the adapter's own copy of a user: a closure that hears of each model that keeps what it loads.
+const KEEPS: &str = "grant:keeps";
+/// Likewise: by name, closures that give a field in place of a relation.
+const FIELDS: &str = "grant:fields";
 
 fn is_a(value: &Val, class: &str) -> bool {
     value.as_object().is_some_and(|object| object.class().is_named(class))
@@ -136,7 +140,7 @@ fn undoing(
 }
 
 /// The models in a relation's value.
-fn models_in(related: &Val) -> Result<Vec<Val>> {
+pub fn models_in(related: &Val) -> Result<Vec<Val>> {
     let all = match related.kind() {
         _ if related.is_model() => return Ok(vec![related.clone()]),
         Kind::Object if is_a(related, "illuminate\\support\\collection") => ask(related, "all")?,
@@ -161,10 +165,18 @@ pub fn read(
     with_siblings: bool,
     read: impl FnOnce() -> Result<Option<Val>>,
 ) -> Result<Loaded<Val>> {
-    let unloaded = match model.as_object() {
-        Some(object) if property(object, "relations")?.at(name).is_none() => object,
-        _ => return Ok(Loaded { value: read()?, has_loaded: false, siblings: Vec::new() }),
-    };
+    let at_hand = |value| Loaded { value, has_loaded: false, siblings: Vec::new() };
+    let Some(unloaded) = model.as_object() else { return read().map(at_hand) };
+    let relations = property(unloaded, "relations")?;
+    if let Some(field) = relations.at(&Val::text(FIELDS)).and_then(|fields| fields.at(name)) {
+        return field.call(&[]).map(Some).map(at_hand);
+    }
+    if relations.at(name).is_some() {
+        return read().map(at_hand);
+    }
+    if let Some(listener) = relations.at(&Val::text(KEEPS)) {
+        return read_and_keep(unloaded, &listener, read).map(at_hand);
+    }
     let together = if with_siblings { fetched_with(unloaded)? } else { Vec::new() };
     let mut snapshots = together.iter().filter_map(Val::as_object).map(Snapshot::of).collect::<Result<Vec<_>>>()?;
     if snapshots.is_empty() {
@@ -177,6 +189,18 @@ pub fn read(
         siblings.extend(now.at(name).filter(|value| value.kind() != Kind::Null).map(|value| (sibling.clone(), value)));
     })?;
     Ok(Loaded { value, has_loaded: true, siblings })
+}
+
+/// Nobody but Grant sees such a model, nor those that it loads, which therefore keep their relations too.
+fn read_and_keep(model: Object<'_>, listener: &Val, read: impl FnOnce() -> Result<Option<Val>>) -> Result<Option<Val>> {
+    load_alone(model)?;
+    let value = read()?;
+    listener.call(&[model.to_val()])?;
+    for related in value.as_ref().map(models_in).transpose()?.unwrap_or_default() {
+        let mark = |related: Object<'_>| related.call("setrelation", &[Val::text(KEEPS), listener.clone()]);
+        related.as_object().map(mark).transpose()?;
+    }
+    Ok(value)
 }
 
 /// Reads an accessor, which may load relations of any model that it can reach.
@@ -195,6 +219,21 @@ pub fn compute(model: &Val, read: impl FnOnce() -> Result<Option<Val>>) -> Resul
         read()
     };
     let mut has_loaded = false;
-    let value = undoing(&snapshots, read_alone, |_, _| has_loaded = true)?;
+    let mut kept = Vec::new();
+    let value = undoing(&snapshots, read_alone, |model, now| match now.at(&Val::text(KEEPS)) {
+        Some(listener) => kept.push((model.clone(), now, listener)),
+        None => has_loaded = true,
+    })?;
+    for (model, relations, listener) in kept {
+        model.as_object().map(|model| model.write("relations", &relations)).transpose()?;
+        listener.call(&[model])?;
+    }
     Ok(Loaded { value, has_loaded, siblings: Vec::new() })
+}
+
+/// The loaded relation that a model's output shows under `key`. Asking the model for any other spelling could call a
+/// method of that name, or load a relation.
+pub fn loaded_relation(model: Object<'_>, key: &[u8]) -> Result<Option<Val>> {
+    let relations = model.ask("getrelations")?;
+    Ok(relations.entries().find(|(known, _)| known.with_key(fold) == fold(key)).map(|(_, related)| related))
 }

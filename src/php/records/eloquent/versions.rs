@@ -1,6 +1,9 @@
 //! A model with unsaved changes, as it is stored and as it would be saved.
 
-use super::{affirms, property, relations};
+use super::{
+    asking::{affirms, property},
+    relations,
+};
 use crate::{
     Failure, Result,
     php::zend::{ArrayBuilder, Object, Val, catch},
