@@ -16,8 +16,8 @@ use PHPUnit\Framework\TestCase;
  */
 final class ExamplesTest extends TestCase
 {
-    private const WITH_POLICIES = ['policy', 'fields', 'lists-and-writes', 'recipes', 'explain', 'security', 'haxe'];
-    private const WITH_CODE = [...self::WITH_POLICIES, 'conditions', 'databases', 'api'];
+    private const WITH_POLICIES = ['policy', 'fields', 'lists-and-writes', 'recipes', 'explain', 'haxe'];
+    private const WITH_CODE = [...self::WITH_POLICIES, 'conditions', 'databases', 'api', 'security'];
 
     private static function pages($names)
     {

@@ -8,8 +8,10 @@ use App\Models\User;
 use Grant\Tests\Support\Folder;
 use Grant\Tests\Support\Policies;
 use Grant\Tests\Support\Server;
+use Illuminate\Console\Application as Artisan;
 use Illuminate\Container\Container;
 use Illuminate\Contracts\Auth\Access\Gate;
+use Illuminate\Contracts\Console\Kernel as ConsoleKernel;
 use Illuminate\Contracts\Http\Kernel;
 use Illuminate\Database\Eloquent\Model;
 use Illuminate\Http\Request;
@@ -65,6 +67,7 @@ abstract class LaravelCase extends TestCase
     {
         array_map($this->app['db']->purge(...), array_keys($this->app['db']->getConnections()));
         Facade::clearResolvedInstances();
+        Artisan::forgetBootstrappers();
         Model::clearBootedModels();
         Model::unsetConnectionResolver();
         Model::unsetEventDispatcher();
@@ -88,6 +91,21 @@ abstract class LaravelCase extends TestCase
     protected function gate($user = null)
     {
         return $user === null ? $this->app[Gate::class] : $this->app[Gate::class]->forUser($user);
+    }
+
+    /** Gives a function that tells what has been logged since. */
+    protected function log()
+    {
+        $log = $this->folder->write('log', '');
+        config(['logging.channels.errors' => ['driver' => 'single', 'path' => $log]]);
+        return fn () => file_get_contents($log);
+    }
+
+    /** The exit code and the output. */
+    protected function command($line)
+    {
+        $kernel = $this->app->make(ConsoleKernel::class);
+        return [$kernel->call($line), $kernel->output()];
     }
 
     protected static function ann($attributes = [])

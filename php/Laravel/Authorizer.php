@@ -8,14 +8,14 @@ use Closure;
 use Grant\Adapter\Question;
 use Grant\Decision;
 use Grant\DeniedException;
-use Grant\InputException;
-use Grant\Laravel\Output\ModelCopy;
 use Illuminate\Auth\Access\AuthorizationException;
 use Illuminate\Database\Eloquent\Model;
+use Illuminate\Validation\ValidationException;
 
 /**
  * Grant's methods in Laravel's terms: abilities and models, with the roles, context and connection of config/grant.php.
- * A null user is a guest. Only the policy file is asked, so what it does not govern is denied.
+ * A null user is a guest. Except in abilities(), only the policy file is asked, so
+ * what it does not govern is denied.
  *
  * It has no state, and can be injected anywhere.
  */
@@ -39,27 +39,28 @@ final class Authorizer
      */
     public function accessAll(?object $user, string $ability, iterable $models): array
     {
-        [$keys, $groups, $fields] = [[], [], []];
-        foreach ($models as $key => $model) {
-            $model = ModelCopy::original($model);
-            if (!is_object($model)) {
-                throw new InputException('a model must be an object, but ' . get_debug_type($model) . ' was given');
-            }
-            // Under a key that is no list's, the extension tells which models were granted.
-            $place = '#' . count($keys);
-            $keys[$place] = $key;
-            $connection = $model instanceof Model ? $model->getConnectionName() : null;
-            $groups[$model::class . " $connection"][$place] = $model;
-        }
-        foreach ($groups as $group) {
-            $fields += (new Target($ability, array_values($group)[0]))->ask($user, static fn (Question $q): array
+        [$models, $fields] = [new ModelGroups($models), []];
+        foreach ($models->groups as $group) {
+            $fields += Target::of($ability, array_values($group)[0])->ask($user, static fn (Question $q): array
                 => $q->grant->accessAll($q->user, $q->permission, $group, $q->connection));
         }
         $allowed = [];
-        foreach (array_intersect_key($keys, $fields) as $place => $key) {
-            $allowed[$key] = (array) $fields[$place];
+        foreach ($models->underTheirKeys($fields) as $key => $shown) {
+            $allowed[$key] = (array) $shown;
         }
-        return array_values($keys) === array_keys(array_values($keys)) ? array_values($allowed) : $allowed;
+        return $models->isList() ? array_values($allowed) : $allowed;
+    }
+
+    /**
+     * What `$user->can()` says of each ability on each model, with Grant's part found in one batch.
+     *
+     * @param list<string> $abilities
+     * @param iterable<array-key, mixed> $models
+     * @return array<array-key, array<string, bool>> Under each model's key, as `['update' => true, 'delete' => false]`.
+     */
+    public function abilities(?object $user, array $abilities, iterable $models): array
+    {
+        return Abilities::of($user, $abilities, new ModelGroups($models));
     }
 
     /**
@@ -73,7 +74,33 @@ final class Authorizer
         $check = static function (Question $q) use ($model, $changes): void {
             $q->grant->authorizeChanges($q->user, $q->permission, $model, $changes, $q->connection);
         };
-        self::forbidding(static fn (): mixed => (new Target($ability, $model))->ask($user, $check));
+        self::forbidding(static fn (): mixed => Target::of($ability, $model)->ask($user, $check));
+    }
+
+    /**
+     * As authorizeChanges(), but a field that the user may not change is a validation error under its own key.
+     *
+     * @param array<mixed> $changes
+     * @throws ValidationException
+     * @throws AuthorizationException If the model, or what it would become, is denied.
+     */
+    public function validateChanges(?object $user, string $ability, object $model, array $changes): void
+    {
+        try {
+            $this->authorizeChanges($user, $ability, $model, $changes);
+        } catch (AuthorizationException $refusal) {
+            $denied = $refusal->getPrevious();
+            if (!$denied instanceof DeniedException || $denied->fields === []) {
+                throw $refusal;
+            }
+            $errors = [];
+            foreach ($denied->fields as $field) {
+                $field = mb_scrub($field, 'UTF-8');
+                $errors[$field] = $denied->userMessage
+                    ?? trans('You may not change :attribute.', ['attribute' => str_replace('_', ' ', $field)]);
+            }
+            throw ValidationException::withMessages($errors);
+        }
     }
 
     /**
@@ -102,7 +129,7 @@ final class Authorizer
     public function perform(?object $user, string $ability, object $model, callable $work): mixed
     {
         // Not ask(), which could run the work twice.
-        $q = (new Target($ability, $model))->question($user);
+        $q = Target::of($ability, $model)->question($user);
         $withFields = static fn (object $fields): mixed => $work(get_object_vars($fields));
         return self::forbidding(static fn (): mixed
             => $q->grant->perform($q->user, $q->permission, $model, $withFields, $q->connection));
@@ -115,10 +142,7 @@ final class Authorizer
      */
     public function explain(?object $user, string $ability, object|string $subject): Decision
     {
-        $target = new Target($ability, $subject);
-        $target = GateCallback::deniedSingle($user, $target) ?? $target;
-        return $target->ask($user, static fn (Question $question): Decision
-            => $question->explain(is_object($subject) ? $subject : []));
+        return Target::of($ability, $subject)->explain($user);
     }
 
     /**
@@ -131,7 +155,7 @@ final class Authorizer
         try {
             return $work();
         } catch (DeniedException $denied) {
-            throw new AuthorizationException(previous: $denied);
+            throw new AuthorizationException($denied->userMessage ?? null, previous: $denied);
         }
     }
 }

@@ -5,79 +5,81 @@ declare(strict_types=1);
 namespace Grant\Laravel;
 
 use BackedEnum;
-use Grant\Adapter\Question;
-use Grant\InputException;
+use Grant\DatabaseException;
 use Grant\Laravel\Output\ModelCopy;
+use Illuminate\Auth\Access\Response;
 use Illuminate\Contracts\Auth\Access\Gate;
+use Throwable;
 
 /**
- * Grant's `Gate::before` callback. It answers with a plain boolean, so that no policy text reaches a 403 page.
+ * Grant's `Gate::before` callback. Every check of the application's passes through it, so the usual ones take a short
+ * way, and leave the rest to GateQuestion.
  *
  * @internal
  */
 final class GateCallback
 {
+    /** This callback, callBeforeCallbacks(), raw(), inspect() and what called that. */
+    private const FRAMES = 5;
+
+    public function __construct(private readonly Gate $gate)
+    {
+    }
+
     /**
      * Laravel calls it for a guest only because `$user` is nullable.
      *
      * @param array<mixed> $arguments
      */
-    public static function vote(?object $user, mixed $ability, array $arguments): ?bool
+    public function vote(?object $user, mixed $ability, array $arguments): Response|bool|null
     {
+        $subject = $arguments[0] ?? null;
         $ability = $ability instanceof BackedEnum ? $ability->value : $ability;
-        $subject = ModelCopy::original($arguments[0] ?? null);
-        if (!is_string($ability) || !(is_object($subject) || is_string($subject))) {
+        if (!\is_string($ability) || !(\is_object($subject) || \is_string($subject))) {
             return null;
         }
-        $target = new Target($ability, $subject);
-        if (self::deniedSingle($user, $target) !== null) {
-            return false;
-        }
-        if (!self::isGrants($ability, $target)) {
+        try {
+            $runtime = Runtime::current();
+            $rule = $runtime->rulebook->rules[\is_object($subject) ? $subject::class : $subject][$ability]
+                ?? $runtime->rulebook->rule($ability, $subject);
+        } catch (Throwable $failure) {
+            Observer::excuse($failure);
             return null;
         }
-        unset($arguments[0]);
-        $others = array_filter($arguments, static fn (mixed $argument): bool => $argument !== null);
-        if (is_string($subject) && $others !== [] && !$target->isAboutAny()) {
-            return self::voteOnDraft($user, $target, $subject, $others);
+        if ($rule->isNoConcern) {
+            return null;
         }
-        return $target->ask($user, static fn (Question $question): ?bool => match (true) {
-            is_object($subject) => $question->vote($subject),
-            $target->isAboutAny() => $question->voteOnAny(),
-            default => $question->vote([]),
-        });
+        if ($rule->isPlain && \is_object($subject) && $rule->takesOver($this->gate, $ability)) {
+            $vote = self::can($runtime, $rule, $user, ModelCopy::original($subject));
+        } elseif ($rule->isObserved) {
+            Observer::await();
+            return null;
+        } else {
+            $vote = (new GateQuestion($this->gate, $user, $ability, $arguments))->vote();
+        }
+        if ($vote === null || ($vote && !$runtime->isDebugging)) {
+            return $vote;
+        }
+        /** @var list<array{function: string, file?: string}> $frames */
+        $frames = debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS, self::FRAMES);
+        $asker = Verdict::asker($frames);
+        return $asker === null
+            ? $vote
+            : Verdict::of($vote, new GateQuestion($this->gate, $user, $ability, $arguments), $asker);
     }
 
-    /** For `deleteAny`, the target of `delete`, if Grant denies the user that on every record. */
-    public static function deniedSingle(?object $user, Target $target): ?Target
+    private static function can(Runtime $runtime, Rule $rule, ?object $user, object $record, bool $retries = true): bool
     {
-        $single = $target->single();
-        $isDenied = $single !== null && self::isGrants($single->ability, $single)
-            && $single->ask($user, static fn (Question $question): ?bool => $question->voteOnAny()) === false;
-        return $isDenied ? $single : null;
-    }
-
-    private static function isGrants(string $ability, Target $target): bool
-    {
-        // Horizon and Telescope pass the user to their gates, which "any action on one's own User" must not open.
-        return $target->isGoverned() && (!Settings::service(Gate::class)->has($ability) || $target->isSpeltOut());
-    }
-
-    /** @param array<mixed> $others What follows the class among the gate's arguments. */
-    private static function voteOnDraft(?object $user, Target $target, string $class, array $others): ?bool
-    {
-        $draft = Draft::of($class, array_map(ModelCopy::original(...), $others));
-        return $target->ask($user, static function (Question $question) use ($draft, $class, $others): ?bool {
-            $vote = $question->vote($draft ?? []);
-            // Arguments that have no place are no loss if the answer is the same for every record.
-            if ($draft !== null || $vote !== false || $question->voteOnAny() === false) {
-                return $vote;
-            }
-            $given = implode(', ', array_map(get_debug_type(...), $others));
-            throw new InputException(
-                "the policy reads the record, and Grant cannot tell what part of a `$class` the further arguments "
-                . "($given) are; pass a new model with its attributes set in place of the class",
-            );
-        });
+        $grant = $runtime->grant();
+        $actor = $runtime->users->actor($user, $record);
+        $pdo = $runtime->connections->pdo($record);
+        try {
+            return $pdo === null
+                ? $grant->can($actor, $rule->action, (string) $rule->resource, $record)
+                : $grant->can($actor, $rule->action, (string) $rule->resource, $record, $pdo);
+        } catch (DatabaseException $failure) {
+            $retries ? (new Target($runtime, $rule, $record))->reconnectAfter($failure) : throw $failure;
+            return self::can($runtime, $rule, $user, $record, false);
+        }
     }
 }

@@ -80,4 +80,16 @@ trait GrantedFields
         }
         return $this->resource === null ? [] : Decided::demand($this, $request)->handOver();
     }
+
+    /**
+     * What the request's user can do to the model, as `['update' => true]`. A collection finds it for all in one batch.
+     *
+     * @return array<string, bool>
+     * @throws AuthorizationException
+     */
+    protected function grantedAbilities(Request $request, string ...$abilities): array
+    {
+        $decided = Decided::demand($this, $request);
+        return $decided->page->abilities($decided->model, array_values($abilities));
+    }
 }

@@ -31,7 +31,7 @@ final class QueryScope
         $connection = $query->getConnection();
         $write = static fn (Question $q): Where
             => $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection);
-        $where = (new Target($ability, $builder->getModel()))->ask($user, $write, $connection);
+        $where = Target::of($ability, $builder->getModel())->ask($user, $write, $connection);
         $clause = $query->forNestedWhere()->whereRaw($where->sql, $where->params);
 
         // At once, because of a nested closure's query Laravel keeps only the conditions.

@@ -5,26 +5,29 @@ declare(strict_types=1);
 namespace Grant\Laravel;
 
 use Grant;
-use Grant\Adapter\LazyPdo;
 use Grant\Adapter\Names;
 use Grant\InputException;
+use Grant\Laravel\Database\Connections;
 use Illuminate\Container\Container;
 use Illuminate\Database\Connection;
 use Illuminate\Database\DatabaseManager;
 use Illuminate\Database\Eloquent\Model;
-use PDO;
-use ReflectionClass;
 use UnitEnum;
 
 /**
- * What config/grant.php says. It is read for each check, from the container of the running request: under Octane the
- * one that booted the provider is another.
+ * What config/grant.php says, in the container of the running request: under Octane the one that booted the provider
+ * is another.
  *
  * @internal
  */
 final class Settings
 {
-    private const WITHOUT_CONTEXT = ['context' => false];
+    public readonly ?string $connection;
+    public readonly ?string $guestRole;
+    public readonly ?string $userRole;
+    public readonly bool $hasContext;
+    public readonly bool $hasRolesHook;
+    public readonly bool $remembers;
 
     /** @var array<mixed> */
     private readonly array $values;
@@ -33,6 +36,12 @@ final class Settings
     {
         $values = config('grant');
         $this->values = is_array($values) ? $values : [];
+        $this->connection = $this->text('connection');
+        $this->guestRole = $this->text('guest_role');
+        $this->userRole = $this->text('user_role');
+        $this->hasContext = isset($this->values['context']);
+        $this->hasRolesHook = isset($this->values['roles']);
+        $this->remembers = $this->flag('remember');
     }
 
     /**
@@ -46,94 +55,108 @@ final class Settings
         return Container::getInstance()->make($class);
     }
 
-    /** @param array<mixed> $options */
-    public function newGrant(array $options): Grant
+    public function policy(): string
     {
-        $path = $this->text('policy') ?? throw self::mistyped('policy', 'be a path', null);
-        $grant = (new Grant(new LazyPdo(fn (): PDO => self::pdo($this->connection(null)))))->fromFile($path);
-        $resources = $this->map('resources');
-        $grant = $resources === [] ? $grant : $grant->withResources($resources);
-        return $options === self::WITHOUT_CONTEXT ? $grant : $this->withContext($grant);
+        return $this->text('policy') ?? throw self::mistyped('policy', 'be a path', null);
     }
 
-    /** The application's Grant, before the context hook has run: what is not governed needs no tenant. */
-    public static function grantWithoutContext(): Grant
+    /** False in an application that has no policy yet. One that has had one must not carry on without its bans. */
+    public function expectsPolicy(): bool
     {
-        /** @var Grant */
-        return Container::getInstance()->make(Grant::class, self::WITHOUT_CONTEXT);
+        $isRequired = isset($this->values['policy_required'])
+            ? $this->flag('policy_required')
+            : $this->policy() !== base_path('policy.json');
+        return $isRequired || file_exists($this->policy()) || is_link($this->policy());
     }
 
-    public function withContext(Grant $grant): Grant
+    /** @return array<mixed> */
+    public function context(): array
     {
-        $hook = $this->hook('context');
-        if ($hook === null) {
-            return $grant;
+        /** @var mixed $context */
+        $context = $this->hook('context')();
+        return is_array($context) ? $context : throw self::mistyped('context', 'give an array', $context);
+    }
+
+    /** @return UnitEnum|iterable<mixed>|string */
+    public function roles(object $user): UnitEnum|iterable|string
+    {
+        /** @var mixed $roles */
+        $roles = $this->hook('roles')($user);
+        if (is_string($roles) || is_iterable($roles) || $roles instanceof UnitEnum) {
+            return $roles;
         }
-        $context = $hook();
-        if (!is_array($context)) {
-            throw self::mistyped('context', 'give an array', $context);
-        }
-        return $grant->withContext($context);
+        return is_int($roles) ? [$roles] : throw self::mistyped('roles', 'give a name or a list of names', $roles);
     }
 
     public function names(Grant $grant): Names
     {
         /** @var array<string, string> $actions */
         $actions = $this->map('actions');
-        return new Names($grant, $actions, $this->map('resources'));
+        return new Names($grant, $actions, $this->resources());
     }
 
-    /** @return UnitEnum|iterable<mixed>|string */
-    public function roles(?object $user): UnitEnum|iterable|string
+    /** @return array<string, string|null> */
+    public function resources(): array
     {
-        if ($user === null) {
-            return $this->text('guest_role') ?? [];
-        }
-        $hook = $this->hook('roles');
-        $roles = $hook === null ? data_get($user, 'role') ?? data_get($user, 'roles') : $hook($user);
-        if (is_string($roles) || is_iterable($roles) || $roles instanceof UnitEnum) {
-            return $roles;
-        }
-        if (is_int($roles)) {
-            return [$roles];
-        }
-        throw $hook !== null ? self::mistyped('roles', 'give a name or a list of names', $roles) : new InputException(
-            "the user's `role` or `roles` must be a name or a list of names, but is " . get_debug_type($roles)
-            . '; to take them from elsewhere, set `roles` in config/grant.php',
-        );
+        return $this->map('resources');
+    }
+
+    public function lockTimeout(): int|float|null
+    {
+        $seconds = $this->values['lock_timeout'] ?? null;
+        return $seconds === null || is_int($seconds) || is_float($seconds)
+            ? $seconds
+            : throw self::mistyped('lock_timeout', 'be a number of seconds', $seconds);
+    }
+
+    /** Whether the gate only compares Grant's answers on a resource with the application's. */
+    public function observes(?string $resource): bool
+    {
+        $observed = $this->values['observe'] ?? false;
+        return (is_bool($observed) ? $observed : in_array($resource, $this->resourceList('observe'), true))
+            && !in_array($resource, $this->resourceList('enforce'), true);
+    }
+
+    /** Whether no answer of the gate's depends on Grant. */
+    public function onlyObserves(): bool
+    {
+        return ($this->values['observe'] ?? false) === true && $this->resourceList('enforce') === [];
     }
 
     /** The connection for a model, its class, or anything else. */
     public function connection(mixed $subject): Connection
     {
-        $name = $this->text('connection');
-        if ($name === null && is_string($subject) && is_subclass_of($subject, Model::class)) {
-            $class = new ReflectionClass($subject);
-            $subject = $class->isInstantiable() ? $class->newInstance() : null;
+        if ($this->connection === null) {
+            $model = is_string($subject) ? Connections::blank($subject) : $subject;
+            if ($model instanceof Model) {
+                return $model->getConnection();
+            }
         }
-        if ($name === null && $subject instanceof Model) {
-            return $subject->getConnection();
-        }
-        return self::service(DatabaseManager::class)->connection($name);
+        return self::service(DatabaseManager::class)->connection($this->connection);
     }
 
-    /** The write PDO, because a replica sees neither the open transaction nor the last commit. */
-    public static function pdo(Connection $connection): PDO
-    {
-        if ($connection->getRawPdo() === null) {
-            $connection->reconnect();
-        }
-        return $connection->getPdo();
-    }
-
-    private function hook(string $key): ?callable
+    private function hook(string $key): callable
     {
         $named = $this->values[$key] ?? null;
         $hook = is_string($named) && class_exists($named) ? self::service($named) : $named;
-        if ($hook !== null && !is_callable($hook)) {
-            throw self::mistyped($key, 'name an invokable class', $named);
+        return is_callable($hook) ? $hook : throw self::mistyped($key, 'name an invokable class', $named);
+    }
+
+    /** @return list<string> The resources that a setting lists, by name or by class. */
+    private function resourceList(string $key): array
+    {
+        $list = $this->values[$key] ?? [];
+        if (!is_array($list) || array_filter($list, is_string(...)) !== $list) {
+            throw self::mistyped($key, "list resources' names", $list);
         }
-        return $hook;
+        $name = fn (string $entry): string => $this->resources()[$entry] ?? class_basename($entry);
+        return array_map($name, array_values($list));
+    }
+
+    private function flag(string $key): bool
+    {
+        $value = $this->values[$key] ?? false;
+        return is_bool($value) ? $value : throw self::mistyped($key, 'be true or false', $value);
     }
 
     private function text(string $key): ?string

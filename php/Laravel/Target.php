@@ -5,19 +5,14 @@ declare(strict_types=1);
 namespace Grant\Laravel;
 
 use Closure;
-use Grant;
-use Grant\Adapter\LazyPdo;
-use Grant\Adapter\Names;
 use Grant\Adapter\Question;
 use Grant\DatabaseException;
+use Grant\Decision;
 use Grant\InputException;
 use Illuminate\Database\Connection;
-use Illuminate\Database\Eloquent\Model;
-use Illuminate\Support\Str;
-use PDO;
 
 /**
- * An ability and its subject, as an action on a resource.
+ * An ability and its subject, ready to be asked about a user.
  *
  * @internal
  */
@@ -26,65 +21,29 @@ final class Target
     /** MySQL's "server has gone away", "lost connection" and "disconnected because of inactivity". */
     private const LOST_CONNECTION = [2006, 2013, 4031];
 
-    public readonly string $ability;
-    private readonly Settings $settings;
-    private readonly Grant $grant;
-    private readonly Names $names;
-    private readonly string $action;
-    private readonly ?string $resource;
-
-    public function __construct(string $ability, private readonly object|string $subject)
-    {
-        $this->settings = new Settings();
-        $this->grant = Settings::grantWithoutContext();
-        $this->names = $this->settings->names($this->grant);
-        $this->ability = $this->spelling($ability);
-        $this->action = $this->names->action($this->ability);
-        $this->resource = $this->names->lineage($subject, $this->action);
+    public function __construct(
+        private readonly Runtime $runtime,
+        public readonly Rule $rule,
+        public readonly object|string $subject,
+    ) {
     }
 
-    public function isGoverned(): bool
+    public static function of(string $ability, object|string $subject): self
     {
-        return $this->resource !== null && $this->grant->governs($this->action, $this->resource);
-    }
-
-    public function isSpeltOut(): bool
-    {
-        return $this->resource !== null && $this->names->isSpeltOut($this->action, $this->resource);
-    }
-
-    public function isAboutAny(): bool
-    {
-        return strcasecmp($this->ability, 'viewAny') === 0;
-    }
-
-    /** For `deleteAny` and its like, the target of the single action; null if the file or the settings name it. */
-    public function single(): ?self
-    {
-        $parts = [];
-        if (
-            preg_match('/^(.+?)(_?any)$/iD', $this->ability, $parts) !== 1
-            || $this->action !== $this->ability
-            || $this->isSpeltOut()
-        ) {
-            return null;
-        }
-        $single = new self($parts[1], $this->subject);
-        // Laravel finds deleteAny() for `deleteany` too, but `company` is about no `comp`.
-        return $parts[2] !== 'any' || $single->isSpeltOut() ? $single : null;
+        $runtime = Runtime::current();
+        return new self($runtime, $runtime->rulebook->rule($ability, $subject), $subject);
     }
 
     public function question(?object $user, ?Connection $connection = null): Question
     {
-        if ($this->resource === null) {
+        if ($this->rule->resource === null) {
             $subject = is_string($this->subject) ? $this->subject : get_debug_type($this->subject);
             throw new InputException("`$subject` is no resource; name one under `resources` in config/grant.php");
         }
-        $pdo = new LazyPdo(fn (): PDO => Settings::pdo($connection ?? $this->settings->connection($this->subject)));
-        $grant = $this->settings->withContext($this->grant);
-        $user = $user === $this->subject && $user instanceof Model ? self::asStored($user) : $user;
-        $roles = $this->settings->roles($user);
-        return new Question($grant, $user ?? [], $roles, $this->action, $this->resource, $pdo);
+        $grant = $this->runtime->grant();
+        [$user, $roles] = $this->runtime->users->withRoles($user, $this->subject);
+        $pdo = $this->runtime->connections->pdo($connection ?? $this->subject);
+        return new Question($grant, $user, $roles, $this->rule->action, $this->rule->resource, $pdo);
     }
 
     /**
@@ -101,32 +60,33 @@ final class Target
         try {
             return $work($question);
         } catch (DatabaseException $failure) {
-            $connection ??= $this->settings->connection($this->subject);
-            if (!in_array($failure->getCode(), self::LOST_CONNECTION, true) || $connection->transactionLevel() > 0) {
-                throw $failure;
-            }
-            $connection->reconnect();
+            $this->reconnectAfter($failure, $connection);
             return $work($question);
         }
     }
 
-    /** Input that was put into the user's own model must not lend them a role. */
-    private static function asStored(Model $user): Model
+    /** @throws DatabaseException The same one, unless a new connection mends it. */
+    public function reconnectAfter(DatabaseException $failure, ?Connection $connection = null): void
     {
-        /** @var array<string, mixed> $stored */
-        $stored = $user->getRawOriginal();
-        return $user->exists && $stored !== [] && $user->isDirty()
-            ? $user->withoutRelations()->setRawAttributes($stored)
-            : $user;
+        $connection ??= $this->runtime->settings->connection($this->subject);
+        if (!in_array($failure->getCode(), self::LOST_CONNECTION, true) || $connection->transactionLevel() > 0) {
+            throw $failure;
+        }
+        $connection->reconnect();
     }
 
-    /** Laravel hands `force-delete` to a policy's forceDelete(), so it must not slip past a ban on `forceDelete`. */
-    private function spelling(string $ability): string
+    /** For `deleteAny`, the target of `delete`, if Grant denies the user that on every record. */
+    public function deniedSingle(?object $user): ?self
     {
-        if (!str_contains($ability, '-') || $this->names->action($ability) !== $ability) {
-            return $ability;
-        }
-        $resource = $this->names->resource($this->subject, $ability);
-        return $resource !== null && $this->names->isSpeltOut($ability, $resource) ? $ability : Str::camel($ability);
+        $single = $this->rule->single === null ? null : new self($this->runtime, $this->rule->single, $this->subject);
+        return $single?->ask($user, static fn (Question $q): ?bool => $q->voteOnAny()) === false ? $single : null;
+    }
+
+    /** @param object|null $record What stands for a subject that is a class. */
+    public function explain(?object $user, ?object $record = null): Decision
+    {
+        $record ??= is_object($this->subject) ? $this->subject : [];
+        return ($this->deniedSingle($user) ?? $this)->ask($user, static fn (Question $q): Decision
+            => $q->explain($record));
     }
 }

@@ -9,6 +9,7 @@ return [
         Illuminate\Filesystem\FilesystemServiceProvider::class,
         Illuminate\Pagination\PaginationServiceProvider::class,
         Illuminate\Translation\TranslationServiceProvider::class,
+        Illuminate\Validation\ValidationServiceProvider::class,
         Illuminate\View\ViewServiceProvider::class,
     ]],
     'logging' => ['default' => 'errors', 'channels' => ['errors' => ['driver' => 'errorlog']]],

@@ -28,7 +28,7 @@ final class Decided
 
     /** @param array<mixed> $fields */
     private function __construct(
-        public readonly ?object $user,
+        public readonly Page $page,
         public readonly object $model,
         public readonly array $fields,
     ) {
@@ -55,10 +55,14 @@ final class Decided
                 $models["#$key"] = $model;
             }
         }
-        $allowed = (new Authorizer())->accessAll($user, 'view', $models);
+        if ($models === []) {
+            return $resources;
+        }
+        [$allowed, $page] = [(new Authorizer())->accessAll($user, 'view', $models), new Page($user)];
         foreach ($resources as $key => $resource) {
             if (isset($allowed["#$key"])) {
-                self::$byResource[$resource] = new self($user, (object) $models["#$key"], $allowed["#$key"]);
+                $page->add((object) $models["#$key"]);
+                self::$byResource[$resource] = new self($page, (object) $models["#$key"], $allowed["#$key"]);
             } elseif (isset($models["#$key"])) {
                 unset($resources[$key]);
             }
@@ -69,6 +73,10 @@ final class Decided
     /** Null if the model is denied. */
     public static function of(JsonResource $resource, Request $request): ?self
     {
+        $known = self::$byResource[$resource] ?? null;
+        if ($known !== null && $known->isAbout($request->user(), $resource->resource)) {
+            return $known;
+        }
         return self::granted([$resource], $request) === [] ? null : self::$byResource[$resource] ?? null;
     }
 
@@ -86,9 +94,9 @@ final class Decided
     }
 
     /** A relation that was loaded since is a field that has not been decided. */
-    private function isAbout(?object $user, mixed $model): bool
+    private function isAbout(mixed $user, mixed $model): bool
     {
-        return $this->user === $user && $this->model === $model
+        return $this->page->user === $user && $this->model === $model
             && $this->relations === ModelCopy::countRelations($model);
     }
 }

@@ -50,7 +50,13 @@ final class ModelCopy
         return (new self($replace, false))->copy($model, $fields);
     }
 
-    /** What a copy was made from, which is what decisions are about. Any other value is its own original. */
+    /**
+     * What a copy was made from, which is what decisions are about. Any other value is its own original.
+     *
+     * @template T
+     * @param T $value
+     * @return T|Model
+     */
     public static function original(mixed $value): mixed
     {
         return $value instanceof Model ? self::$originals[$value] ?? $value : $value;
@@ -85,11 +91,11 @@ final class ModelCopy
      */
     public static function countRelations(mixed $value, array &$seen = []): int
     {
-        if (!($value instanceof Model || $value instanceof Collection) || isset($seen[spl_object_id($value)])) {
+        $parts = $value instanceof Model ? $value->getRelations() : ($value instanceof Collection ? $value->all() : []);
+        if ($parts === [] || isset($seen[spl_object_id((object) $value)])) {
             return 0;
         }
-        $seen[spl_object_id($value)] = true;
-        $parts = $value instanceof Model ? $value->getRelations() : $value->all();
+        $seen[spl_object_id((object) $value)] = true;
         $count = $value instanceof Model ? count($parts) : 0;
         foreach ($parts as $part) {
             $count += self::countRelations($part, $seen);

@@ -93,7 +93,7 @@ final class Rendering
         $accessors = array_filter(ModelCopy::accessors($model), $isUndecided);
         return $accessors === []
             ? $decided->fields
-            : (new Authorizer())->access($decided->user, 'view', (clone $model)->append($accessors)) ?? [];
+            : (new Authorizer())->access($decided->page->user, 'view', (clone $model)->append($accessors)) ?? [];
     }
 
     /**

@@ -1,0 +1,72 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Laravel\Console;
+
+use Grant\Adapter\DeclaredResources;
+use Grant\DatabaseException;
+use Grant\Inspector;
+use Grant\Laravel\Runtime;
+use Grant\Laravel\Settings;
+use Grant\SchemaException;
+use Illuminate\Console\Command;
+use Illuminate\Support\Str;
+
+/** @internal */
+final class CheckCommand extends Command
+{
+    /** @var string */
+    protected $signature = 'grant:check {--strict : Fail on warnings too} {--no-database : Do not check the SQL}';
+
+    /** @var string */
+    protected $description = "List the policy's errors and warnings, and where it has drifted from the models";
+
+    public function handle(): int
+    {
+        $settings = new Settings();
+        if (!$settings->expectsPolicy()) {
+            Lines::plain($this, 'There is no policy yet. `php artisan grant:install` writes one.');
+            return 1;
+        }
+        $problems = $this->problems($settings->policy());
+        foreach ($problems as ['message' => $message, 'isError' => $isError]) {
+            Lines::labelled($this, $isError ? 'error' : 'warning', $message);
+        }
+        $errors = count(array_filter(array_column($problems, 'isError')));
+        $warnings = count($problems) - $errors;
+        $counts = "$errors " . Str::plural('error', $errors) . ", $warnings " . Str::plural('warning', $warnings);
+        Lines::plain($this, "{$settings->policy()}: $counts");
+        return $errors > 0 || ($warnings > 0 && $this->option('strict') === true) ? 1 : 0;
+    }
+
+    /** @return list<array{message: string, isError: bool}> */
+    private function problems(string $path): array
+    {
+        try {
+            $inspector = new Inspector(Runtime::current()->rulebook->grant);
+        } catch (SchemaException $refusal) {
+            return self::listed($refusal->problems ?: [['message' => $refusal->getMessage()]], true);
+        }
+        try {
+            $ofDatabase = $this->option('no-database') === true ? [] : $inspector->checkStatements();
+        } catch (DatabaseException $failure) {
+            $ofDatabase = [['message' => "{$failure->getMessage()}; --no-database leaves the SQL unchecked"]];
+        }
+        $drift = DeclaredResources::drift((string) file_get_contents($path), (new ModelResources())->found);
+        foreach (array_keys(array_filter(array_column($drift, 'isError'))) as $place) {
+            $drift[$place]['message'] .= '; `php artisan grant:install` mends this';
+        }
+        return [...self::listed($ofDatabase, true), ...self::listed($inspector->warnings(), false), ...$drift];
+    }
+
+    /**
+     * @param list<array{message: string, ...}> $problems
+     * @return list<array{message: string, isError: bool}>
+     */
+    private static function listed(array $problems, bool $isError): array
+    {
+        $entry = static fn (string $message): array => ['message' => $message, 'isError' => $isError];
+        return array_map($entry, array_column($problems, 'message'));
+    }
+}

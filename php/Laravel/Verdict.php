@@ -1,0 +1,47 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Laravel;
+
+use Illuminate\Auth\Access\Response;
+
+/**
+ * The gate's answer in words: the policy's `message`, and when debugging, the reason.
+ *
+ * Finding them means deciding again, and an `after` callback may expect a boolean. So only a caller that reads the
+ * words gets them.
+ *
+ * @internal
+ */
+final class Verdict
+{
+    /**
+     * `inspect` or `authorize`, whichever of the gate's methods the application called; null for any other.
+     *
+     * @param array<array{function: string, file?: string}> $frames The stack, from the `before` callback outwards.
+     */
+    public static function asker(array $frames): ?string
+    {
+        [$raw, $inspect, $caller] = [$frames[2] ?? [], $frames[3] ?? [], $frames[4] ?? []];
+        return match (true) {
+            ($inspect['function'] ?? null) !== 'inspect' => null,
+            ($inspect['file'] ?? null) !== ($raw['file'] ?? null) => 'inspect',
+            default => ($caller['function'] ?? null) === 'authorize' ? 'authorize' : null,
+        };
+    }
+
+    public static function of(bool $isAllowed, GateQuestion $question, string $asker): Response|bool
+    {
+        if ($isAllowed && $asker === 'authorize') {
+            return true;
+        }
+        $decision = $question->explain();
+        // `viewAny` is explained on a record with no fields, which may be denied although others are not.
+        $reason = Runtime::current()->isDebugging && $decision->allowed === $isAllowed ? $decision->message : null;
+        $message = $isAllowed || !method_exists($decision, 'userMessage') ? null : $decision->userMessage();
+        $words = $message !== null && $reason !== null && $asker === 'inspect' ? "$message ($reason)" : null;
+        $words ??= $message ?? $reason;
+        return $words === null ? $isAllowed : new Response($isAllowed, $words);
+    }
+}
