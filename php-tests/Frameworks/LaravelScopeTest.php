@@ -78,6 +78,35 @@ final class LaravelScopeTest extends BoardsCase
         $this->assertEquals([2, 0, 0], Board::withCount(['cards' => $cards])->pluck('cards_count')->all());
     }
 
+    public function testAPathIntoAJsonCastListsWhatTheGateAllows()
+    {
+        Card::find(2)->update(['options' => ['theme' => 'dark', 'editors' => [1]], 'labels' => ['hot' => true]]);
+        Card::find(3)->update(['options' => null, 'labels' => []]);
+        $conditions = [
+            '$resource.options.theme = dark' => [2],
+            '$resource.options.theme != dark' => [1, 4],
+            '$user.id in $resource.options.editors' => [2],
+            '$resource.labels.hot = false' => [1, 4],
+            '$resource.options = null' => [3],
+        ];
+        foreach ($conditions as $condition => $ids) {
+            $this->policy(['Card' => [P::allow($condition)]]);
+            $this->assertSame($ids, Card::grantedTo($this->me)->orderBy('id')->pluck('id')->all());
+            $granted = Card::all()->filter(fn ($card) => $this->me->can('view', $card));
+            $this->assertSame($ids, $granted->values()->modelKeys());
+        }
+    }
+
+    public function testACipherIsComparedWithNothingButNull()
+    {
+        $count = fn () => (new Card())->mergeCasts(['notes' => 'encrypted'])->grantedTo($this->me)->count();
+        $this->policy(['Card' => [P::allow('$resource.notes = null')]]);
+        $this->assertSame(1, $count());
+        $this->policy(['Card' => [P::allow('$resource.notes != secret')]]);
+        $this->expectExceptionMessage('`$resource.notes` is stored encrypted');
+        $count();
+    }
+
     public function testAUsedQueryIsFreedAtOnce()
     {
         $query = $this->widened()->withoutGlobalScopes();

@@ -17,9 +17,18 @@ trait Grantable
      * Keeps the rows that the user may view, or has another ability on. A null user is a guest.
      *
      * @param array<string, string> $columns Field paths and their columns, where the names differ.
+     * @param list<string> $visible Fields that must be shown on each row, because the query searches or sorts by them.
      */
-    public function scopeGrantedTo(Builder $query, ?object $user, string $ability = 'view', array $columns = []): void
-    {
-        QueryScope::apply($query, $user, $ability, $columns);
+    public function scopeGrantedTo(
+        Builder $query,
+        ?object $user,
+        string $ability = 'view',
+        array $columns = [],
+        array $visible = [],
+    ): void {
+        // Laravel 8 drops the names of a scope's arguments, so that `visible:` arrives as `$columns`.
+        array_is_list($columns)
+            ? QueryScope::apply($query, $user, $ability, [], [...array_values($columns), ...$visible])
+            : QueryScope::apply($query, $user, $ability, $columns, $visible);
     }
 }

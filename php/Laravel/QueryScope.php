@@ -22,15 +22,20 @@ final class QueryScope
     /** The statements that reach rows whatever the query's conditions are. */
     private const UNCONDITIONAL = ['truncate', 'upsert'];
 
-    /** @param array<string, string> $columns */
-    public static function apply(Builder $builder, ?object $user, string $ability, array $columns): void
+    /**
+     * @param array<string, string> $columns
+     * @param list<string> $visible
+     */
+    public static function apply(Builder $builder, ?object $user, string $ability, array $columns, array $visible): void
     {
         $query = $builder->getQuery();
         [$table, $alias] = self::source($query);
         /** @var Connection $connection */
         $connection = $query->getConnection();
-        $write = static fn (Question $q): Where
-            => $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection);
+        $columns += CastColumns::of($builder->getModel());
+        $write = static fn (Question $q): Where => $visible === []
+            ? $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection)
+            : $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection, $visible);
         $where = Target::of($ability, $builder->getModel())->ask($user, $write, $connection);
         $clause = $query->forNestedWhere()->whereRaw($where->sql, $where->params);
 

@@ -7,6 +7,7 @@ mod clause;
 mod compare;
 mod dates;
 mod equality;
+mod json;
 mod outline;
 mod plan;
 mod side;

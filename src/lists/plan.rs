@@ -2,8 +2,8 @@
 
 use super::{
     clause::{Clause, inexact, render},
-    compare::{Term, compare},
-    equality::equals,
+    compare::Term,
+    json::{Json, Side, compare_sides},
     subquery::subquery,
     table::{Table, Target},
 };
@@ -134,38 +134,49 @@ impl<V: Value> Lister<'_, '_, V> {
         Ok(self.decider.reader().resolve(other, &Subject::of(self.decider.reader().user))?.scalar()? == Scalar::Null)
     }
 
+    fn with_side(
+        &self,
+        operand: &Operand,
+        table: &Table<'_>,
+        clause: impl FnOnce(&Side<'_>) -> Result<Clause>,
+    ) -> Result<Clause> {
+        if let Some(field) = on_resource(operand) {
+            return clause(&Side::of_field(table, field)?);
+        }
+        let value = self.decider.reader().resolve(operand, &Subject::of(self.decider.reader().user))?;
+        clause(&Side::Plain(Term::Value(value.scalar()?)))
+    }
+
     fn translate(&self, PendingTest { test, want, amount }: PendingTest<'_>, table: &Table<'_>) -> Result<Clause> {
         // Nothing that is read through it is the record.
         let no_record = &Subject::of(self.decider.reader().user);
         let asked = |op: Op| if want { op } else { op.negated() };
         match &test.check {
-            Check::Compare(left, op, right) => match (on_resource(left), on_resource(right)) {
-                (Some(a), Some(b)) => compare(table, &table.column(a)?, asked(*op), &Term::Column(table.column(b)?)),
-                (Some(field), None) | (None, Some(field)) => {
-                    let (op, other) = if on_resource(left).is_some() { (*op, right) } else { (op.mirrored(), left) };
-                    let (column, other) = (table.column(field)?, self.decider.reader().resolve(other, no_record)?);
-                    compare(table, &column, asked(op), &Term::Value(other.scalar()?))
-                }
-                (None, None) => Ok(Formula::Fixed(false)),
+            Check::Compare(left, op, right) => self.with_side(left, table, |left| {
+                self.with_side(right, table, |right| compare_sides(table, left, asked(*op), right))
+            }),
+            Check::Null(field, is_null) => match Json::of(table, field)? {
+                Some(json) => Ok(json.null(*is_null == want)),
+                None => table.null(field, *is_null == want),
             },
-            Check::Null(field, is_null) => table.null(field, *is_null == want),
-            Check::Count(field) => compare(
-                table,
-                &table.column(field)?,
-                asked(Op::Lt),
-                &Term::Value(amount.map_or(Scalar::Null, Scalar::Int)),
-            ),
+            Check::Count(field) => {
+                let amount = Side::Plain(Term::Value(amount.map_or(Scalar::Null, Scalar::Int)));
+                compare_sides(table, &Side::of_field(table, field)?, asked(Op::Lt), &amount)
+            }
             Check::In(item, list) => match on_resource(item).filter(|_| list.root != Root::Resource) {
-                None => Err(inexact(format!(
-                    "`{list}` is a list, which no column is; test it with a SELECT, or use accessAll()"
-                ))),
+                None => match Json::of(table, list)? {
+                    Some(json) => self.with_side(item, table, |item| json.holds(table, asked(Op::Eq), item)),
+                    None => Err(inexact(format!(
+                        "`{list}` is a list, which no column is; test it with a SELECT, or use accessAll()"
+                    ))),
+                },
                 Some(field) => {
-                    let column = table.column(field)?;
+                    let side = Side::of_field(table, field)?;
                     let Some(items) = self.decider.reader().read_list(list, no_record)? else {
                         return Ok(Formula::Fixed(false));
                     };
                     let items = items.entries().map(|(_, item)| item.simplified()).collect::<Result<Vec<_>>>()?;
-                    equals(table, &column, asked(Op::Eq), &items.iter().map(V::scalar).collect::<Result<Vec<_>>>()?)
+                    side.among(table, asked(Op::Eq), &items.iter().map(V::scalar).collect::<Result<Vec<_>>>()?)
                 }
             },
             Check::Sql(statement) => {

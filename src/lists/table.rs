@@ -23,6 +23,11 @@ use crate::{
 };
 use std::rc::Rc;
 
+/// After a column's name: it holds JSON, which paths may lead into.
+const JSON_MARK: &str = "->";
+/// After a column's name: it holds the field in another form, such as a cipher, and tells only whether that is null.
+const OPAQUE_MARK: char = '?';
+
 /// The caller's names.
 pub struct Target {
     pub table: String,
@@ -53,6 +58,13 @@ pub struct Column {
     /// Its table, as a FROM clause would have it.
     source: String,
     is_joined: bool,
+}
+
+impl Column {
+    /// An expression on this column, which has another type and no index.
+    pub(super) fn computed(&self, sql: String, kind: ColumnType) -> Self {
+        Self { sql, kind, may_be_null: true, starts_an_index: false, most_bytes: None, ..self.clone() }
+    }
 }
 
 fn quoted(name: &str) -> Result<String> {
@@ -106,19 +118,28 @@ impl<'a> Table<'a> {
     }
 
     pub fn column(&self, reference: &Reference) -> Result<Column> {
+        let is_opaque =
+            |(known, column): &(String, String)| column.ends_with(OPAQUE_MARK) && *known == reference.path();
+        if self.target.columns.iter().any(is_opaque) {
+            return Err(inexact(format!("`{reference}` is stored encrypted or in another form; use accessAll()")));
+        }
+        self.stored_column(reference)
+    }
+
+    fn stored_column(&self, reference: &Reference) -> Result<Column> {
         self.dialect()?;
         let Target { table, alias, columns } = self.target;
         let path = reference.path();
         let mend = |column: &str| format!("map it in $columns, as in ['{path}' => '{column}']");
         let name = match columns.iter().find(|(known, _)| *known == path) {
-            Some((_, column)) => column,
+            Some((_, column)) => column.trim_end_matches(JSON_MARK).trim_end_matches(OPAQUE_MARK),
             None if reference.rest.is_empty() => &path,
             None => return Err(inexact(format!("`{reference}` has no column; {}", mend(&path.replace('.', "_"))))),
         };
         let own = alias.as_ref().unwrap_or(table);
         let (table, qualifier, name) = match name.rsplit_once('.') {
             Some((other, name)) if other != own => (other, other, name),
-            split => (table.as_str(), own.as_str(), split.map_or(name.as_str(), |(_, name)| name)),
+            split => (table.as_str(), own.as_str(), split.map_or(name, |(_, name)| name)),
         };
         let known = self.columns_of(table).map_err(|mut failure| {
             if let (Failure::Database { message, .. }, true) = (&mut *failure, qualifier != own) {
@@ -158,9 +179,17 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// The column of JSON that a path starts in, unless the whole path has a column of its own.
+    pub(super) fn document(&self, reference: &Reference) -> Result<Option<Column>> {
+        let columns = &self.target.columns;
+        let is_json = |path: &str| columns.iter().find(|(known, _)| known == path).map(|(_, c)| c.ends_with(JSON_MARK));
+        let is_inside = is_json(reference.first.text()) == Some(true) && is_json(&reference.path()) != Some(false);
+        is_inside.then(|| self.column(&Reference { rest: Box::default(), ..reference.clone() })).transpose()
+    }
+
     /// The rows whose field is there and is null, or with `false`, is not.
     pub fn null(&self, reference: &Reference, is_null: bool) -> Result<Clause> {
-        let column = self.column(reference)?;
+        let column = self.stored_column(reference)?;
         if is_null && (column.is_joined || !reference.rest.is_empty()) {
             let why = "a NULL column could also mean that the related record is missing; test it with a SELECT";
             return Err(inexact(format!("`{reference}` is compared with null, but {why}")));
