@@ -14,8 +14,8 @@ use Illuminate\Validation\ValidationException;
 
 /**
  * Grant's methods in Laravel's terms: abilities and models, with the roles, context and connection of config/grant.php.
- * A null user is a guest. Except in abilities(), only the policy file is asked, so
- * what it does not govern is denied.
+ * A null user is a guest. Except in abilities(), only the policy file is asked, so what it does not govern
+ * is denied.
  *
  * It has no state, and can be injected anywhere.
  */
@@ -74,7 +74,7 @@ final class Authorizer
         $check = static function (Question $q) use ($model, $changes): void {
             $q->grant->authorizeChanges($q->user, $q->permission, $model, $changes, $q->connection);
         };
-        self::forbidding(static fn (): mixed => Target::of($ability, $model)->ask($user, $check));
+        self::forbidding(static fn (): mixed => Target::afresh($ability, $model)->ask($user, $check));
     }
 
     /**
@@ -129,7 +129,7 @@ final class Authorizer
     public function perform(?object $user, string $ability, object $model, callable $work): mixed
     {
         // Not ask(), which could run the work twice.
-        $q = Target::of($ability, $model)->question($user);
+        $q = Target::afresh($ability, $model)->question($user);
         $withFields = static fn (object $fields): mixed => $work(get_object_vars($fields));
         return self::forbidding(static fn (): mixed
             => $q->grant->perform($q->user, $q->permission, $model, $withFields, $q->connection));

@@ -34,7 +34,7 @@ final class Creation
         }
         /** @var T $blank */
         $blank = $class::query()->newModelInstance();
-        $q = Target::of($ability, $blank)->question($user);
+        $q = Target::afresh($ability, $blank)->question($user);
         $taken = ModelCopy::byFoldedName($fixed);
         $isFree = static fn (int|string $key): bool => !array_key_exists(ModelCopy::fold($key), $taken);
         $input = self::everAllowed($q, array_filter($input, $isFree, ARRAY_FILTER_USE_KEY));

@@ -24,7 +24,7 @@ final class GateQuestion
 
     /** @param array<mixed> $arguments The first is a model, a class or a word. */
     public function __construct(
-        private readonly Gate $gate,
+        public readonly Gate $gate,
         public readonly ?object $user,
         private readonly string $ability,
         array $arguments,

@@ -7,6 +7,7 @@ namespace Grant\Laravel;
 use Grant;
 use Grant\Laravel\Database\ConnectionPdo;
 use Illuminate\Database\Connection;
+use WeakReference;
 
 /**
  * One load of the policy by the container, and what came of it before the application's `extend()` had its say.
@@ -15,6 +16,7 @@ use Illuminate\Database\Connection;
  */
 final class Loading
 {
+    /** Null once its schema is no longer the file's. */
     public ?Grant $made = null;
     public bool $hasPolicy = false;
 
@@ -31,11 +33,21 @@ final class Loading
     {
         $load = $options['loading'] ?? null;
         if ($load instanceof self) {
-            return $load->made = $load->settings->remembers ? $load->grant()->remembering() : $load->grant();
+            $load->made = $load->settings->remembers ? $load->grant()->remembering() : $load->grant();
+            // Roles that the application adds may be those of one tenant.
+            $weak = WeakReference::create($load);
+            return $load->made->onChange(static function () use ($weak): void {
+                $weak->get()?->disown();
+            });
         }
         $settings = new Settings();
         $grant = (new self($settings))->grant();
         return $settings->hasContext ? $grant->withContext($settings->context()) : $grant;
+    }
+
+    private function disown(): void
+    {
+        $this->made = null;
     }
 
     private function grant(): Grant

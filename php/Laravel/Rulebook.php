@@ -25,7 +25,7 @@ final class Rulebook
     public readonly bool $hasPolicy;
     public readonly bool $remembers;
 
-    /** Whether the application has bound an instance of its own, which may differ from one check to the next. */
+    /** Whether the application has bound its own instance or changed the schema, perhaps anew for each check. */
     public readonly bool $isForeign;
 
     /** @var array<string, array<string, Rule>> By class or word, and ability. */

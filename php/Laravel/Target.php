@@ -34,6 +34,13 @@ final class Target
         return new self($runtime, $runtime->rulebook->rule($ability, $subject), $subject);
     }
 
+    /** For a write, which goes by nothing that is remembered. */
+    public static function afresh(string $ability, object $subject): self
+    {
+        Runtime::memory()?->forget();
+        return self::of($ability, $subject);
+    }
+
     public function question(?object $user, ?Connection $connection = null): Question
     {
         if ($this->rule->resource === null) {

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Laravel;
 
 use Illuminate\Auth\Access\Response;
+use Illuminate\Contracts\Auth\Access\Gate;
 
 /**
  * The gate's answer in words: the policy's `message`, and when debugging, the reason.
@@ -42,6 +43,20 @@ final class Verdict
         $message = $isAllowed || !method_exists($decision, 'userMessage') ? null : $decision->userMessage();
         $words = $message !== null && $reason !== null && $asker === 'inspect' ? "$message ($reason)" : null;
         $words ??= $message ?? $reason;
-        return $words === null ? $isAllowed : new Response($isAllowed, $words);
+        if ($words === null) {
+            return $isAllowed;
+        }
+        $usual = $isAllowed ? null : self::usualDenial($question->gate);
+        return $usual === null
+            ? new Response($isAllowed, $words)
+            : Response::deny($words, $usual->code())->withStatus($usual->status());
+    }
+
+    /** An application may answer every denial with a 404, and its words must not change that. */
+    private static function usualDenial(Gate $gate): ?Response
+    {
+        /** @var mixed $usual */
+        $usual = get_mangled_object_vars($gate)["\0*\0defaultDenialResponse"] ?? null;
+        return $usual instanceof Response ? $usual : null;
     }
 }
