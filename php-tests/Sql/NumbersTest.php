@@ -106,6 +106,7 @@ final class NumbersTest extends AnswersCase
             $this->assertGranted([5], "!(SELECT count(*) FROM links WHERE n = \$resource.$field)");
         }
         $this->assertGranted([1], 'SELECT 1 FROM links WHERE label = $resource.price');
+        $this->assertGranted([1], "SELECT 1 FROM links WHERE LEFT(label, 1) = COALESCE(\$resource.price/f, '')");
         $this->assertGranted([5], 'SELECT 1 FROM links WHERE label = $resource.id');
         $this->assertGranted([2, 5], 'SELECT 1 FROM links WHERE label = $resource.id/i');
         $this->assertGranted([1, 2, 3, 4], 'SELECT 1 FROM links WHERE label <> $resource.id/i AND label = \'5\'');

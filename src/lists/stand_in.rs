@@ -246,6 +246,13 @@ impl Column {
             Some(number) if flag == Some(Flag::Number) && is_spelled && number.kind != self.kind => {
                 number.unsuited("text")
             }
+            // The flag drops the zeros that end a fraction.
+            Some(number @ StandIn { kind: ColumnType::Decimal(1..), .. })
+                if flag == Some(Flag::Number) && is_spelled =>
+            {
+                let value = sql!("TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM ", number.value, "))");
+                StandIn { value, ..number }.fitted(expected, connection, is_compared, dates)
+            }
             Some(flagged) => flagged.fitted(expected, connection, is_compared, dates),
             None => Ok(None),
         }
