@@ -29,6 +29,9 @@ final class UidTest extends TestCase
             'in lower case' => strtolower((string) $id),
             'in upper case' => strtoupper((string) $id),
             'as a UUID' => $text,
+            'as 32 digits' => str_replace('-', '', $text),
+            'as 32 digits in upper case' => strtoupper(str_replace('-', '', $text)),
+            'as a ULID' => Uid\Uuid::fromString($text)->toBase32(),
             'as an object of either library' => Uid\Uuid::fromString($text),
             'its bytes' => $id instanceof Uid\AbstractUid ? $id->toBinary() : $id->getBytes(),
         ];

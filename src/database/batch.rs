@@ -233,6 +233,7 @@ impl Runs<'_> {
     }
 
     fn sole_value(&self, run: &Run<'_>, slot: usize) -> Option<(Param, Cast)> {
+        self.statement.slots.get(slot).filter(|slot| !self.plan.is_repeated(slot, run.bindings))?;
         let mut values = self.plan.fit(slot, run.bindings.get(slot)?).ok().filter(|values| values.len() == 1)?;
         // MySQL takes all of ELT's values for ASCII if the first is, and then skips their conversion.
         let is_sent_as = |other: &Collation| self.plan.connection().is_some_and(|own| own.charset() == other.charset());

@@ -29,6 +29,10 @@ impl Collation {
         self.charset().starts_with("utf8")
     }
 
+    pub fn ignores_case(&self) -> bool {
+        self.0.ends_with("_ci")
+    }
+
     /// Whether ASCII text has the same bytes in it.
     pub fn keeps_ascii(&self) -> bool {
         !matches!(self.charset(), "ucs2" | "utf16" | "utf16le" | "utf32" | "swe7")

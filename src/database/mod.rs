@@ -19,6 +19,7 @@ pub mod numeric_text;
 pub mod own;
 pub mod plan;
 mod results;
+mod spellings;
 mod stored;
 pub mod types;
 

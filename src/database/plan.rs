@@ -8,6 +8,7 @@ use super::{
     fit::{Cast, Fitted},
     introspect::read_types,
     numeric_text::{Characters, as_bytes, exact_number},
+    spellings::{self, Respelled},
     types::{Type, Types},
 };
 use crate::{
@@ -20,6 +21,7 @@ use crate::{
             statement::{Choice, Edit, sort},
         },
     },
+    value::Spelling,
 };
 use std::rc::Rc;
 
@@ -97,34 +99,68 @@ impl<'a> Plan<'a> {
     /// MySQL: a slot's values in the type that it meets.
     pub fn fit(&self, index: usize, values: &[Argument]) -> std::result::Result<Vec<Fitted>, Misfit> {
         let (expected, _) = self.expected(index);
-        values.iter().map(|value| expected.fit(value, self.connection()).ok_or(Misfit(index))).collect()
+        let one = |value| match (value, self.met(index)) {
+            (&Argument::Uid(_), Some((_, Type::Bytes(most)))) => Expected::Bytes(Some(*most)).fit(value, None),
+            _ => expected.fit(value, self.connection()),
+        };
+        values.iter().map(|value| one(value).ok_or(Misfit(index))).collect()
+    }
+
+    /// The spellings in which a slot's identifiers are tried, each in a copy of its test.
+    fn spellings(&self, index: usize, values: &[Argument]) -> Vec<Spelling> {
+        let is_tested = self.statement.slots.get(index).and_then(|slot| spellings::tested_against(slot, values));
+        let all = match (is_tested, self.dialect) {
+            (None, _) | (_, Dialect::Other) => Vec::new(),
+            (_, Dialect::MySql) => spellings::held_by(self.met(index).map(|(_, met)| met), &self.expected(index).0),
+            (_, Dialect::Sqlite) => Spelling::all().collect(),
+        };
+        if all.len() > 1 { all } else { Vec::new() }
+    }
+
+    /// Whether a slot lies in a test that `fill` repeats, so that it has no edit of its own.
+    pub fn is_repeated(&self, slot: &Slot, bindings: &Bindings) -> bool {
+        self.statement.slots.iter().zip(bindings).enumerate().any(|(index, (other, values))| {
+            let test = spellings::tested_against(other, values).and_then(|peer| peer.test.as_ref());
+            test.is_some_and(|test| test.contains(&slot.at)) && !self.spellings(index, values).is_empty()
+        })
     }
 
     /// The edits that put these values in, in order. A slot that has none is left as it is.
-    /// `renames` are further edits, which the other side of a comparison may hold.
+    /// `renames` are further edits, in order, which the other side of a comparison may hold.
     pub fn fill(
         &self,
         bindings: &Bindings,
         runner: Runner,
         renames: &[Edit],
     ) -> std::result::Result<Vec<Edit>, Misfit> {
-        let mut edits = renames.to_vec();
+        let (mut edits, mut respelled) = (renames.to_vec(), Vec::new());
         for (index, (slot, values)) in self.statement.slots.iter().zip(bindings).enumerate() {
             edits.extend(self.rewritten_peer(index, slot, renames));
             edits.extend(self.choices_as_text(index, renames));
             if values.is_empty() {
                 continue;
             }
-            let filling = match self.dialect {
-                Dialect::MySql => self.placeholders(index, slot, &self.fit(index, values)?, runner),
+            let filling = |values: &[Argument]| match self.dialect {
+                Dialect::MySql => Ok(self.placeholders(index, slot, &self.fit(index, values)?, runner)),
                 _ => {
                     let each = values.iter().map(|value| self.as_given(slot, value, runner, renames));
-                    Query::join(each.collect::<Option<Vec<_>>>().ok_or(Misfit(index))?, ", ")
+                    Ok(Query::join(each.collect::<Option<Vec<_>>>().ok_or(Misfit(index))?, ", "))
                 }
             };
-            edits.push((slot.place(), filling));
+            let all = self.spellings(index, values);
+            let Some(peer) = slot.usage.peer().filter(|_| !all.is_empty()) else {
+                edits.push((slot.place(), filling(values)?));
+                continue;
+            };
+            let each = all.into_iter().map(|spelling| filling(&spellings::spelled(values, spelling)));
+            let mut fillings = each.collect::<std::result::Result<Vec<_>, _>>()?;
+            if self.dialect == Dialect::Sqlite {
+                fillings.extend(spellings::as_blobs(values));
+            }
+            respelled.push(Respelled { index, slot, peer, fillings });
         }
         sort(&mut edits);
+        spellings::repeat_tests(self.statement, &mut edits, respelled).map_err(Misfit)?;
         Ok(edits)
     }
 
@@ -203,7 +239,7 @@ impl<'a> Plan<'a> {
             Runner::Application => param.portable(self.dialect),
         };
         match (value, slot.usage.peer()) {
-            // An identifier takes the form of each row's own value.
+            // In an order, an identifier takes the form of each row's own value.
             (Argument::Uid(uid), Some(peer)) if self.dialect == Dialect::Sqlite => {
                 let other = self.statement.edited(&peer.lone_place()?, renames);
                 let (bytes, text) = (Query::text(uid.bytes()), Query::text(uid.text()));

@@ -22,7 +22,7 @@ use crate::{
         numeric_text::as_bytes,
         types::Address,
     },
-    value::Scalar,
+    value::{Scalar, Spelling, Uid},
 };
 
 /// Past this many numbers, the index on a text column is not worth a range for each spelling.
@@ -61,13 +61,11 @@ pub fn equals(table: &Table<'_>, column: &Column, op: Op, values: &[Scalar<'_>])
 
 fn part_equals(table: &Table<'_>, part: &Part<'_>, op: Op, values: &[Scalar<'_>]) -> Result<Clause> {
     let (mut numbers, mut texts, mut others) = (Vec::new(), Vec::new(), Vec::new());
-    let holds_bytes = matches!(part.column.kind, ColumnType::Binary | ColumnType::Dynamic);
+    let mut uids = Vec::new();
     for value in values.iter().copied() {
         match value {
             Scalar::Text(text) if !part.is_number => texts.push(text.to_vec()),
-            Scalar::Uid(uid) if !part.is_number => {
-                texts.extend(uid.spellings().into_iter().filter(|text| holds_bytes || str::from_utf8(text).is_ok()));
-            }
+            Scalar::Uid(uid) if !part.is_number => uids.push(uid),
             Scalar::Bool(value) => others.push(boolean(part, value == (op == Op::Eq))),
             Scalar::Date(instant) => others.push(dates::compare(part, op, instant, table.zone)?),
             _ if Decimal::of(value, &mut Digits::new()).is_some() => numbers.push(value),
@@ -75,6 +73,7 @@ fn part_equals(table: &Table<'_>, part: &Part<'_>, op: Op, values: &[Scalar<'_>]
         }
     }
     others.extend((!numbers.is_empty()).then(|| equals_number(table, part, op, &numbers)).transpose()?);
+    texts.extend(spelled_uids(table, part, op, &uids)?);
     others.extend((!texts.is_empty()).then(|| equals_text(part, op, &texts)));
     Ok(if op == Op::Eq { Formula::any(others) } else { Formula::all(others) })
 }
@@ -130,6 +129,31 @@ fn spelled_numbers(table: &Table<'_>, part: &Part<'_>, spellings: &[String], is_
     let ranges = Formula::any(ranges);
     let may_have_some = !part.column.starts_an_index || table.has_row(part.column, ranges.clone())?;
     Ok(if may_have_some { Formula::any([usual, Formula::all([ranges, is_equal])]) } else { usual })
+}
+
+/// The strings that equal some identifiers. Several notations cost the index its order, so any but an identifier's
+/// own are left out if the table has no such row.
+fn spelled_uids(table: &Table<'_>, part: &Part<'_>, op: Op, uids: &[Uid]) -> Result<Vec<Vec<u8>>> {
+    let column = part.column;
+    let holds_bytes = matches!(column.kind, ColumnType::Binary | ColumnType::Dynamic);
+    let (mut own, mut others) = (Vec::new(), Vec::new());
+    for uid in uids {
+        let length = if column.kind == ColumnType::Binary { 16 } else { uid.text().len() };
+        for text in Spelling::all().map(|spelling| uid.spelled(spelling)) {
+            let fits = column.most_bytes.is_none_or(|most| text.len() <= most);
+            if fits && (holds_bytes || str::from_utf8(&text).is_ok()) {
+                if text.len() == length { &mut own } else { &mut others }.push(text);
+            }
+        }
+    }
+    let can_ask = op == Op::Eq
+        && column.starts_an_index
+        && matches!(column.kind, ColumnType::Text(_) | ColumnType::Binary)
+        && (1..=MAX_RANGES).contains(&others.len());
+    if !can_ask || table.has_row(column, equals_text(part, op, &others))? {
+        own.append(&mut others);
+    }
+    Ok(own)
 }
 
 /// Patterns for LIKE that together match every other spelling of a number.

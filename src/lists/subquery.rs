@@ -58,27 +58,26 @@ pub fn subquery(
         )));
     }
     let renames = apart_from_outer_query(table, &plan, fields.iter().map(|(.., column)| column))?;
-    let Ok(mut edits) = plan.fill(bindings, Runner::Application, &renames) else {
-        return Ok(Formula::Fixed(false));
-    };
     if let ([(index, slot, column)], true, None) = (fields.as_slice(), want, amount)
         && let Some((place, digits)) = integer_in_text(&plan, *index, slot, column, &renames)
+        && let Ok(mut edits) = plan.fill(bindings, Runner::Application, &renames)
     {
-        let mut edits = [edits.as_slice(), &[(place, Query::plain("TRUE"))]].concat();
+        edits.push((place, Query::plain("TRUE")));
         sort(&mut edits);
         if let Some(keys) = (Outline { statement, edits, dialect }).of_counted_rows(&result, &digits) {
             return Ok(Formula::Leaf(sql!(column.sql, " IN ", keys)));
         }
     }
-    let mut guards = Vec::new();
+    let (mut guards, mut stand_ins) = (Vec::new(), renames);
     for (index, slot, column) in &fields {
         let Some(stand_in) = stand_in(table, &plan, *index, slot, column)? else { return Ok(Formula::Fixed(false)) };
         for guard in stand_in.guards {
             guards.extend((!guards.contains(&guard)).then_some(guard));
         }
-        edits.push((slot.place(), stand_in.value));
+        stand_ins.push((slot.place(), stand_in.value));
     }
-    sort(&mut edits);
+    sort(&mut stand_ins);
+    let Ok(edits) = plan.fill(bindings, Runner::Application, &stand_ins) else { return Ok(Formula::Fixed(false)) };
     let test = Outline { statement, edits, dialect }.test(&result, want, amount).ok_or_else(|| {
         inexact(format!(
             "`{}` has a GROUP BY, HAVING, UNION, DISTINCT or LIMIT that changes what its rows count; \

@@ -17,4 +17,4 @@ pub use host::Value;
 pub use model::{Link, Loaded, Model, Plain, Source, Unsaved};
 pub use problem::{Fault, Position, Problem, Problems};
 pub use scalar::{Kind, Scalar, Zone};
-pub use uid::Uid;
+pub use uid::{Notation, Spelling, Uid};

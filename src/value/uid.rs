@@ -18,6 +18,51 @@ enum Form {
     Ulid,
 }
 
+/// A way in which a table holds an identifier.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Spelling {
+    Bytes,
+    Lower(Notation),
+    Upper(Notation),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Notation {
+    /// A UUID's 36 characters.
+    Dashed,
+    /// The same 32 digits with no dashes.
+    Hex,
+    /// A ULID's 26 characters.
+    Base32,
+}
+
+impl Spelling {
+    /// Each notation in its usual case, which is all that a case-blind comparison needs.
+    pub const USUAL: [Self; 3] =
+        [Self::Lower(Notation::Dashed), Self::Lower(Notation::Hex), Self::Upper(Notation::Base32)];
+    pub const OTHER_CASE: [Self; 3] =
+        [Self::Upper(Notation::Dashed), Self::Upper(Notation::Hex), Self::Lower(Notation::Base32)];
+
+    pub fn texts() -> impl Iterator<Item = Self> {
+        Self::USUAL.into_iter().chain(Self::OTHER_CASE)
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::texts().chain([Self::Bytes])
+    }
+
+    pub fn length(self) -> usize {
+        match self {
+            Self::Bytes => 16,
+            Self::Lower(notation) | Self::Upper(notation) => match notation {
+                Notation::Dashed => 36,
+                Notation::Hex => 32,
+                Notation::Base32 => 26,
+            },
+        }
+    }
+}
+
 const HEX: &[u8] = b"0123456789abcdef";
 const BASE32: &[u8] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 
@@ -56,44 +101,44 @@ impl Uid {
 
     /// Its usual text: 36 characters in lower case for a UUID, 26 in upper case for a ULID.
     pub fn text(self) -> String {
-        if self.form != Form::Ulid {
-            return self.uuid_text();
-        }
-        let number = u128::from_be_bytes(self.number);
-        let digits = (0..26).rev().filter_map(|place| BASE32.get((number >> (5 * place)) as usize % 32));
-        digits.map(|digit| char::from(*digit)).collect()
+        self.written(if self.form == Form::Ulid { Notation::Base32 } else { Notation::Dashed })
     }
 
     /// The 36 characters that a `UUID` column holds, of a ULID too.
     pub fn uuid_text(self) -> String {
-        let mut text = format!("{:032x}", u128::from_be_bytes(self.number));
-        for index in [8, 13, 18, 23] {
-            text.insert(index, '-');
+        self.written(Notation::Dashed)
+    }
+
+    fn written(self, notation: Notation) -> String {
+        let number = u128::from_be_bytes(self.number);
+        if notation == Notation::Base32 {
+            let digits = (0..26).rev().filter_map(|place| BASE32.get((number >> (5 * place)) as usize % 32));
+            return digits.map(|digit| char::from(*digit)).collect();
+        }
+        let mut text = format!("{number:032x}");
+        if notation == Notation::Dashed {
+            [8, 13, 18, 23].into_iter().for_each(|index| text.insert(index, '-'));
         }
         text
     }
 
-    /// Every string that it equals: its bytes, and its texts in lower and in upper case.
-    pub fn spellings(self) -> Vec<Vec<u8>> {
-        let mut spellings = vec![self.bytes().to_vec()];
-        for text in [self.text(), self.uuid_text()] {
-            for spelling in [text.to_ascii_lowercase().into_bytes(), text.to_ascii_uppercase().into_bytes()] {
-                if !spellings.contains(&spelling) {
-                    spellings.push(spelling);
-                }
-            }
+    pub fn spelled(self, spelling: Spelling) -> Vec<u8> {
+        match spelling {
+            Spelling::Bytes => self.bytes().into(),
+            Spelling::Lower(notation) => self.written(notation).to_ascii_lowercase().into(),
+            Spelling::Upper(notation) => self.written(notation).to_ascii_uppercase().into(),
         }
-        spellings
     }
 
-    /// Whether `text` is one of its `spellings`.
+    /// Whether `text` is it in some `Spelling`.
     pub fn is_spelled(self, text: &[u8]) -> bool {
-        if text.len() == 16 {
-            return self.bytes() == text;
-        }
-        let is_mixed = text.iter().any(u8::is_ascii_lowercase) && text.iter().any(u8::is_ascii_uppercase);
-        let fits = |other: Self| self.is(other) && (other.form != Form::Ulid || self.form == Form::Ulid);
-        !is_mixed && Self::parse(text).is_some_and(fits)
+        let is_mixed = || text.iter().any(u8::is_ascii_lowercase) && text.iter().any(u8::is_ascii_uppercase);
+        let number = match text.len() {
+            16 => return self.bytes() == text,
+            32 => read_digits(text.iter().map(u8::to_ascii_lowercase), HEX).map(u128::to_be_bytes),
+            _ => Self::parse(text).map(|other| other.number),
+        };
+        number == Some(self.number) && !is_mixed()
     }
 
     /// Whether both are the same identifier, however each is stored.
@@ -107,4 +152,20 @@ fn read_digits(mut digits: impl Iterator<Item = u8>, alphabet: &[u8]) -> Option<
         let value = alphabet.iter().position(|known| *known == digit)?;
         number.checked_mul(alphabet.len() as u128)?.checked_add(value as u128)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Spelling, Uid};
+
+    #[test]
+    fn an_identifier_is_each_of_its_spellings_and_none_of_its_neighbours() {
+        let parse = |text: &str| Uid::parse(text.as_bytes()).unwrap();
+        let [one, next] = ["01ARZ3NDEKTSV4RRFFQ69G5FAV", "01563e3a-b5d3-d676-4c61-efb99302bd5c"].map(parse);
+        assert_eq!(one.uuid_text(), "01563e3a-b5d3-d676-4c61-efb99302bd5b");
+        for spelling in Spelling::all() {
+            let text = one.spelled(spelling);
+            assert!(text.len() == spelling.length() && one.is_spelled(&text) && !next.is_spelled(&text));
+        }
+    }
 }

@@ -28,6 +28,10 @@ pub struct Peer {
     pub is_equality: bool,
     /// The whole comparison, if it is of this reference, as it stands, with the expression and nothing else.
     pub pair: Option<Range<usize>>,
+    /// The whole test for equality that it is part of, if that has an operator, as `CASE a WHEN b` has not.
+    pub test: Option<Range<usize>>,
+    /// Whether that test asks for different values, by `!=` or `NOT IN`.
+    pub is_negated: bool,
     /// Whether the reference is only one of the values that may come to stand there, as in `COALESCE`.
     pub is_chosen: bool,
     /// Whether every row of the result has the expression equal to the reference.

@@ -275,8 +275,10 @@ impl Walk<'_> {
         let is_list = is_quantified || tokens.near(operator, 0, "in");
         let is_equality = tokens.near(operator, 0, "= == != <> <=> in");
         let pins_rows = place.is_required && end == span.end && tokens.near(operator, 0, "= == <=>") && !is_list;
-        let comparison = Peer { is_equality, pins_rows, ..Peer::default() };
+        let is_negated = tokens.near(operator, 0, "!= <>") || tokens.near(operator, -1, "not");
         let pair = Some(tokens.place(span.start..end));
+        let test = pair.clone().filter(|_| is_equality);
+        let comparison = Peer { is_equality, pins_rows, test, is_negated, ..Peer::default() };
         match self.inner(&right) {
             _ if tokens.near(operator, 0, "is") => self.operands([left, right], &place.inside()),
             _ if tokens.near(operator, 0, "member") => {
