@@ -125,3 +125,63 @@ pub fn local_text(instant: i64, zone: Zone) -> Option<String> {
 pub fn now() -> i64 {
     jiff::Timestamp::now().as_microsecond()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOUR: i64 = 3600;
+
+    /// Its clocks go forward an hour at midnight on 2 January 1970, and back at 01:00 on the 12th.
+    fn summer(time: i64) -> i64 {
+        if (24 * HOUR..11 * 24 * HOUR).contains(&time) { HOUR } else { 0 }
+    }
+
+    fn seconds(text: &str, zone: Zone) -> i64 {
+        Stamp::parse(text.as_bytes()).unwrap().instant(zone) / SECOND
+    }
+
+    #[test]
+    fn each_form_of_one_instant_reads_alike() {
+        for rest in ["", " 00:00", "T00:00:00.000", " 00:00Z", " 02:00+02", " 05:30:00+0530", " 00:00-00:00"] {
+            assert_eq!(seconds(&format!("2024-02-29{rest}"), |_| 0), 1_709_164_800, "{rest}");
+        }
+    }
+
+    #[test]
+    fn a_day_or_time_that_does_not_exist_is_no_date() {
+        let days = ["", "0000-01-01", "2023-02-29", "2024-00-10", "2024-13-01", "2024-1-1", "20240101"];
+        let times =
+            [" ", "Z", " 24:00", " 10:60", " 10:00:60", " 10", " 10:00:00.", " 10:00+24", " 10:00+01:", " 10:00Z "];
+        for text in days.map(String::from).into_iter().chain(times.map(|time| format!("2024-01-01{time}"))) {
+            assert_eq!(Stamp::parse(text.as_bytes()), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn digits_past_the_microsecond_are_dropped() {
+        assert_eq!(Stamp::parse(b"1970-01-01 00:00:00.1234569").unwrap().clock, 123_456);
+    }
+
+    #[test]
+    fn a_reading_that_the_clocks_skip_takes_the_offset_from_before() {
+        assert_eq!(seconds("1970-01-02 00:30", summer), seconds("1970-01-02 01:30", summer));
+        assert_eq!(local_text(24 * HOUR * SECOND, summer).unwrap(), "1970-01-02 01:00:00");
+    }
+
+    #[test]
+    fn a_shift_is_found_only_near_a_change_of_offset() {
+        let near = shift_near(30 * HOUR * SECOND, summer);
+        assert_eq!((near.before, near.after, near.boundary), (0, HOUR * SECOND, 25 * HOUR * SECOND));
+        let far = shift_near(6 * 24 * HOUR * SECOND, summer);
+        assert_eq!((far.before, far.after), (HOUR * SECOND, HOUR * SECOND));
+    }
+
+    #[test]
+    fn a_reading_is_written_as_it_is_read_within_mysqls_years() {
+        for text in ["0001-01-01 00:00:00", "1969-12-31 23:59:59.000001", "9999-12-31 23:59:59.999999"] {
+            assert_eq!(clock_text(Stamp::parse(text.as_bytes()).unwrap().clock).unwrap(), text);
+        }
+        assert_eq!([clock_text(i64::MIN), clock_text(i64::MAX)], [None, None]);
+    }
+}

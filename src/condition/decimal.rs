@@ -79,3 +79,53 @@ pub fn small_integer(text: &[u8]) -> Option<i64> {
         sum.checked_mul(10)?.checked_add(sign * i64::from(char::from(*byte).to_digit(10)?))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Decimal, Digits, Scalar, small_integer};
+    use proptest::prelude::*;
+
+    fn shortest(text: &str) -> Option<String> {
+        Decimal::parse(text.as_bytes()).map(|number| number.to_string())
+    }
+
+    #[test]
+    fn zeros_at_either_end_and_the_sign_of_zero_are_dropped() {
+        assert_eq!(
+            ["007.500", "-0.0", "-00.50", "100"].map(|text| shortest(text).unwrap()),
+            ["7.5", "0", "-0.5", "100"]
+        );
+    }
+
+    #[test]
+    fn only_digits_round_one_point_are_a_number() {
+        for text in ["", "-", ".5", "5.", "1.2.3", "+1", "--1", "1e3", "1 ", "1,5", "٣"] {
+            assert_eq!((shortest(text), small_integer(text.as_bytes())), (None, None), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_float_is_its_shortest_digits_without_an_exponent() {
+        let of = |number| Decimal::of(Scalar::Float(number), &mut Digits::new()).map(|it| it.to_string());
+        assert_eq!([0.1, 1e21, 1e-7].map(|it| of(it).unwrap()), ["0.1", "1000000000000000000000", "0.0000001"]);
+        assert_eq!(of(f64::INFINITY), None);
+    }
+
+    #[test]
+    fn a_small_integer_ends_where_64_bits_do() {
+        for edge in [i128::from(i64::MIN), i128::from(i64::MAX)] {
+            for number in edge - 1..=edge + 1 {
+                assert_eq!(small_integer(number.to_string().as_bytes()), number.try_into().ok());
+            }
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn hundredths_are_ordered_as_the_integers_that_count_them(a in -2000..2000_i32, b in -2000..2000_i32) {
+            let [left, right] = [a, b].map(|count| format!("{:07.2}", f64::from(count) / 100.0));
+            let [left, right] = [&left, &right].map(|text| Decimal::parse(text.as_bytes()).unwrap());
+            prop_assert_eq!(left.compare(&right), a.cmp(&b));
+        }
+    }
+}

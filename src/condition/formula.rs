@@ -55,3 +55,33 @@ impl<L> Formula<L> {
         matches!(self, Self::Fixed(fixed) if *fixed == value)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Formula::{self, All, Fixed, Leaf};
+
+    #[test]
+    fn a_settled_part_vanishes_or_settles_the_whole() {
+        assert!(matches!(Formula::all([Fixed(true), Leaf(1)]), Leaf(1)));
+        assert!(Formula::all([Leaf(1), Fixed(false)]).is(false) && Formula::any([Leaf(1), Fixed(true)]).is(true));
+        assert!(Formula::<u8>::all([]).is(true) && Formula::<u8>::any([]).is(false));
+    }
+
+    #[test]
+    fn only_parts_that_are_joined_alike_are_flattened() {
+        let whole = Formula::all([Formula::all([Leaf(1), Leaf(2)]), Formula::any([Leaf(3), Leaf(4)])]);
+        assert!(matches!(whole, All(parts) if parts.len() == 3));
+    }
+
+    #[test]
+    fn no_leaf_is_asked_once_the_answer_is_known() {
+        let mut asked = Vec::new();
+        let formula = Formula::any([Formula::all([Leaf(1), Leaf(3)]), Leaf(2), Leaf(4)]);
+        let answer = formula.resolve(&mut |number| {
+            asked.push(number);
+            Ok(Formula::<()>::Fixed(number % 2 == 0))
+        });
+        assert!(answer.unwrap().is(true));
+        assert_eq!(asked, [1, 2]);
+    }
+}

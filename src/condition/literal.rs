@@ -114,3 +114,55 @@ fn slip(text: &str) -> Option<(String, String)> {
     }
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Literal;
+
+    fn read(text: &str) -> Result<String, String> {
+        let read = Literal::unquoted(text, 0..text.len());
+        read.map(|literal| format!("{literal:?}")).map_err(|fault| fault.help.unwrap())
+    }
+
+    #[test]
+    fn a_flag_gives_a_type_and_without_one_digits_are_text() {
+        let cases = [
+            ("20", r#"Text("20")"#),
+            ("-20 /i", "Int(-20)"),
+            ("9223372036854775808/i", r#"Big("9223372036854775808")"#),
+            ("13.5/f", "Float(13.5)"),
+            ("0/b", "Bool(false)"),
+            ("False", "Bool(false)"),
+            ("NULL", "Null"),
+            ("1970-01-01/d", "Date(Stamp { clock: 0, offset: None })"),
+            ("image/png", r#"Text("image/png")"#),
+            ("android", r#"Text("android")"#),
+        ];
+        for (text, literal) in cases {
+            assert_eq!(read(text).as_deref(), Ok(literal));
+        }
+    }
+
+    #[test]
+    fn a_value_that_does_not_suit_its_flag_is_refused() {
+        for text in ["1.5/i", "/i", "inf/f", "NaN/f", "1e999/f", "2/b", "2023-02-29/d"] {
+            assert!(read(text).is_err_and(|help| help.starts_with("write it like")), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_likely_slip_is_refused_with_what_was_meant() {
+        let cases = [
+            ("draft AND mine", "`&`"),
+            ("draft or mine", "`|`"),
+            ("NOW", "`$now`"),
+            ("User.id", "`$user.id`"),
+            ("= 5", "compare with"),
+            ("“draft”", "straight quotes"),
+            ("20/I", "`/i`"),
+        ];
+        for (text, meant) in cases {
+            assert!(read(text).is_err_and(|help| help.contains(meant)), "{text}");
+        }
+    }
+}

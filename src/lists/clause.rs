@@ -38,3 +38,24 @@ pub fn render(clause: Clause) -> Query {
 pub(super) fn test(left: &Query, op: Op, right: &Query) -> Clause {
     Formula::Leaf(sql!(left, " ", op.symbol(), " ", right))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{super::examples::written, *};
+
+    fn leaf(number: usize) -> Clause {
+        test(&Query::plain("c"), Op::Eq, &Query::text(number.to_string()))
+    }
+
+    #[test]
+    fn each_level_has_its_parentheses_so_that_no_neighbour_can_widen_it() {
+        let clause = Formula::any([leaf(1), Formula::all([leaf(2), Formula::any([leaf(3), leaf(4)])])]);
+        assert_eq!(written(clause), "(c = {1} OR (c = {2} AND (c = {3} OR c = {4})))");
+    }
+
+    #[test]
+    fn a_long_run_is_grouped_and_keeps_its_order() {
+        let sql = written(Formula::any((0..=MAX_RUN).map(leaf)));
+        assert!(sql.starts_with("((c = {0} OR c = {1} OR") && sql.ends_with("c = {99}) OR (c = {100}))"), "{sql}");
+    }
+}

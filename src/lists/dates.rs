@@ -126,3 +126,53 @@ fn sqlite_text(column: &Query) -> Readings {
         sql!("(datetime(", text, ") || '.000000')"),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{
+        super::examples::{with_column, written},
+        *,
+    };
+    use crate::{condition::date::SECOND, lists::side::each_part};
+
+    const DAY_TWO: i64 = 86_400;
+
+    fn later_than(declared: &str, instant: i64, zone: Zone) -> Result<String> {
+        with_column(declared, zone, |_, column| {
+            each_part(column, Dialect::MySql, |part| compare(part, Op::Gt, instant, zone)).map(written)
+        })
+    }
+
+    #[test]
+    fn a_date_column_stands_bare_beside_the_default_zones_reading_and_zero_dates_are_left_out() {
+        let sql = later_than("datetime", 0, |_| 3600).unwrap();
+        assert!(sql.starts_with("(c > CAST({1970-01-01 01:00:00} AS DATETIME(6)) AND YEAR(c) * MONTH(c)"), "{sql}");
+    }
+
+    #[test]
+    fn near_a_change_of_offset_each_side_of_it_gets_its_own_reading() {
+        let sql = later_than("datetime", (DAY_TWO - 600) * SECOND, |time| if time < DAY_TWO { 0 } else { 3600 });
+        let sql = sql.unwrap().replace("CAST(", "").replace(" AS DATETIME(6))", "").replace("1970-01-", "");
+        let sides = "(c < {02 01:00:00} AND c > {01 23:50:00}) OR (c >= {02 01:00:00} AND c > {02 00:50:00})";
+        assert!(sql.contains(sides), "{sql}");
+    }
+
+    #[test]
+    fn text_is_compared_by_its_own_zone_or_else_the_default() {
+        let sql = later_than("varchar(40)", 0, |_| 3600).unwrap();
+        assert!(sql.contains("> CAST({1970-01-01 01:00:00}") && sql.contains("MINUTE) > CAST({1970-01-01 00:00:00}"));
+    }
+
+    #[test]
+    fn a_number_or_a_time_of_day_is_no_date() {
+        for declared in ["int", "decimal(14,0)", "double", "time"] {
+            assert_eq!(later_than(declared, 0, |_| 0).unwrap(), "(1 = 0)", "{declared}");
+        }
+    }
+
+    #[test]
+    fn an_instant_that_the_server_cannot_hold_is_refused() {
+        let refusal = later_than("datetime", 300_000_000_000 * SECOND, |_| 0).unwrap_err();
+        assert!(refusal.to_string().contains("outside the years"));
+    }
+}

@@ -242,7 +242,62 @@ fn is_decimal_as_fetched(text: &[u8], places: usize) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::unusual_prefixes;
+    use super::{
+        super::examples::{with_column, written},
+        Op, equals, unusual_prefixes,
+    };
+    use crate::value::Scalar::{self, Bool, Float, Int, Null, Text};
+
+    const NO_ROW: &str = "(1 = 0)";
+
+    fn sql(declared: &str, op: Op, values: &[Scalar<'_>]) -> String {
+        with_column(declared, |_| 0, |table, column| written(equals(table, column, op, values).unwrap()))
+    }
+
+    #[test]
+    fn an_integer_column_stands_bare_and_is_never_asked_for_what_the_server_would_round() {
+        assert_eq!(sql("int", Op::Eq, &[Int(7), Text(b"08"), Float(7.5), Text(b"7up"), Null]), "(c IN ({7}, {8}))");
+        assert_eq!(sql("int", Op::Eq, &[Text(b"7.45")]), NO_ROW);
+        assert_eq!(sql("decimal(8,2)", Op::Eq, &[Float(7.455)]), NO_ROW);
+    }
+
+    #[test]
+    fn an_id_past_a_doubles_precision_is_not_compared_as_text() {
+        assert_eq!(sql("bigint", Op::Eq, &[Int((1 << 53) + 1)]), "(c = CAST({9007199254740993} AS SIGNED))");
+    }
+
+    #[test]
+    fn a_row_differs_from_a_list_only_if_it_is_known_to_differ_from_each_item() {
+        assert_eq!(sql("int", Op::Ne, &[Int(7), Null]), NO_ROW);
+        assert_eq!(sql("int", Op::Ne, &[Int(7), Text(b"7up")]), NO_ROW);
+        assert_eq!(sql("int", Op::Ne, &[Float(7.5)]), "(c IS NOT NULL)");
+        assert_eq!([Op::Eq, Op::Ne].map(|op| sql("int", op, &[])), [NO_ROW, "(1 = 1)"]);
+    }
+
+    #[test]
+    fn text_is_found_by_the_index_and_then_compared_byte_for_byte() {
+        let [equal, different] = [Op::Eq, Op::Ne].map(|op| sql("varchar(9)", op, &[Text(b"Ann")]));
+        assert_eq!(equal, "(c = {Ann} AND CAST(c AS BINARY) = {Ann})");
+        assert_eq!(different, "(CAST(c AS BINARY) != {Ann})");
+    }
+
+    #[test]
+    fn an_enum_is_asked_for_its_labels_and_never_for_their_positions() {
+        assert_eq!(sql("enum('a','02')", Op::Eq, &[Int(1), Text(b"A"), Text(b"1")]), NO_ROW);
+        assert_eq!(sql("enum('a','02')", Op::Eq, &[Int(2)]), "(c = {02})");
+    }
+
+    #[test]
+    fn a_decimal_equals_only_the_text_that_it_is_fetched_as() {
+        assert_eq!(sql("decimal(8,2)", Op::Eq, &[Text(b"7.5")]), NO_ROW);
+        assert_eq!(sql("decimal(8,2)", Op::Eq, &[Text(b"7.50")]), "(c = CAST({7.5} AS DECIMAL(65, 1)))");
+    }
+
+    #[test]
+    fn a_boolean_is_one_or_zero_and_no_other_number() {
+        assert_eq!([Op::Eq, Op::Ne].map(|op| sql("tinyint(1)", op, &[Bool(true)])), ["(c = 1)", "(c = 0)"]);
+        assert_eq!(sql("double", Op::Eq, &[Bool(true)]), NO_ROW);
+    }
 
     #[test]
     fn the_prefixes_cover_every_other_spelling_of_a_number() {

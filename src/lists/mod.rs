@@ -7,6 +7,8 @@ mod clause;
 mod compare;
 mod dates;
 mod equality;
+#[cfg(test)]
+mod examples;
 mod json;
 mod outline;
 mod plan;

@@ -286,3 +286,63 @@ impl Column {
         Ok(this.guarded(guard).of_type(value, ColumnType::Dynamic))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{
+        super::examples::{COLLATION, spelt, with_column},
+        *,
+    };
+
+    /// The guards and then the value; nothing if no row fits.
+    fn stand_in(declared: &str, flag: Option<Flag>, expected: &Expected) -> Result<Vec<String>> {
+        let connection = Collation::parse(COLLATION).unwrap();
+        let found = with_column(declared, |_| 0, |table, it| it.in_mysql(table, flag, expected, &connection, true))?;
+        Ok(found.iter().flat_map(|found| found.guards.iter().chain([&found.value])).map(spelt).collect())
+    }
+
+    fn text(collation: &str) -> Expected {
+        Expected::Text(Collation::parse(collation).unwrap())
+    }
+
+    #[test]
+    fn a_column_of_the_expected_type_stands_bare_so_that_its_index_serves() {
+        let cases =
+            [("bigint", Expected::Number(0)), ("char(36)", text(COLLATION)), ("binary(16)", Expected::Bytes(Some(16)))];
+        for (declared, expected) in cases {
+            assert_eq!(stand_in(declared, None, &expected).unwrap(), ["c"], "{declared}");
+        }
+    }
+
+    #[test]
+    fn other_text_takes_the_expected_collation_if_it_survives_the_conversion() {
+        let same_set = stand_in("varchar(9)", None, &text("utf8mb4_bin")).unwrap();
+        assert_eq!(same_set, ["CONVERT(c USING utf8mb4) COLLATE utf8mb4_bin"]);
+        let smaller_set = stand_in("varchar(9)", None, &text("latin1_bin")).unwrap();
+        assert!(matches!(&smaller_set[..], [guard, _] if guard.contains("CONVERT(CONVERT(c USING latin1)")));
+    }
+
+    #[test]
+    fn a_value_that_would_be_rounded_or_cut_is_guarded() {
+        assert_eq!(stand_in("decimal(8,2)", None, &Expected::Number(0)).unwrap(), ["c = TRUNCATE(c, 0)", "c"]);
+        assert_eq!(stand_in("varbinary(20)", None, &Expected::Bytes(Some(16))).unwrap(), ["LENGTH(c) <= 16", "c"]);
+        assert_eq!(stand_in("int", Some(Flag::Boolean), &Expected::Number(0)).unwrap(), ["c IN (0, 1)", "c"]);
+        let digits = stand_in("varchar(9)", None, &Expected::Number(0)).unwrap();
+        assert!(matches!(&digits[..], [guard, _] if guard.contains("REGEXP")));
+    }
+
+    #[test]
+    fn no_row_fits_where_a_single_check_would_be_unknown() {
+        assert!(stand_in("datetime", None, &Expected::Number(0)).unwrap().is_empty());
+        assert!(stand_in("int", None, &Expected::Date).unwrap().is_empty());
+        assert!(stand_in("decimal(8,2)", Some(Flag::Integer), &Expected::Number(2)).unwrap().is_empty());
+    }
+
+    #[test]
+    fn what_the_server_cannot_spell_as_php_does_is_refused() {
+        for (declared, expected) in [("double", text(COLLATION)), ("int", Expected::RowCount), ("text", Expected::Time)]
+        {
+            assert!(stand_in(declared, None, &expected).unwrap_err().to_string().contains("accessAll()"), "{declared}");
+        }
+    }
+}

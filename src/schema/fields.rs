@@ -213,3 +213,61 @@ impl Fields {
             .or_else(|| (other.star && !self.star).then(|| "*".into()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Entry, Fields, Name, Treatment};
+    use proptest::prelude::*;
+
+    fn fields(text: &str) -> Fields {
+        let entries = text.split(',').filter_map(|piece| Entry::parse(piece, false, &mut Name::new).unwrap());
+        Fields::new(entries.collect(), None)
+    }
+
+    fn treatment(text: &str, key: &str) -> String {
+        match fields(text).treat(key.as_bytes()) {
+            Treatment::Omitted => "omitted".into(),
+            Treatment::Plain => "plain".into(),
+            Treatment::Nested(all) => {
+                all.iter().map(|entry| format!("^{}", entry.resource.as_ref().unwrap())).collect()
+            }
+        }
+    }
+
+    #[test]
+    fn a_name_is_shown_only_as_it_is_spelt_and_hidden_in_any_spelling() {
+        assert_eq!(["a_b", "aB"].map(|key| treatment("a_b", key)), ["plain", "omitted"]);
+        for key in ["pass_word", "PassWord", "_password_", "\0User\0password"] {
+            assert_eq!(treatment("*, !password", key), "omitted", "{key}");
+        }
+    }
+
+    #[test]
+    fn hiding_beats_passing_on_which_beats_showing_in_any_order() {
+        assert_eq!(["a, a^R, !a", "!a, a^R, a"].map(|text| treatment(text, "a")), ["omitted"; 2]);
+        assert_eq!(["*, a, a^R, A^S", "a^R, A^S, a, *"].map(|text| treatment(text, "a")), ["^R^S"; 2]);
+    }
+
+    #[test]
+    fn plain_names_keep_their_order_once_each_however_many_there_are() {
+        let fields = fields("k, j, i, h, g, f, e, d, c, b, k, , a, !a");
+        assert_eq!(fields.plain.iter().map(Name::text).collect::<String>(), "kjihgfedcb");
+        assert!(fields.names(b"b") && fields.names(b"k") && !fields.names(b"a"));
+    }
+
+    #[test]
+    fn an_entry_that_would_not_do_what_it_seems_to_is_refused() {
+        for text in ["!", "a^", "^R", "!!a", "a b", "a*", "!*", "!a^R", "!a.b", "!a->b", "!'a'", "!a;b"] {
+            assert!(Entry::parse(text, false, &mut Name::new).is_err(), "{text}");
+        }
+        assert_eq!(Entry::parse(" ! a b ", true, &mut Name::new).unwrap().unwrap().text(), "!a b");
+    }
+
+    proptest! {
+        #[test]
+        fn the_shortcut_by_first_and_last_letters_never_lets_a_hidden_key_by(name in "[abAé1_]{1,3}", key in "[abAÉ1_]{1,4}") {
+            let fields = fields(&format!("*, !{name}"));
+            prop_assert_eq!(fields.caught(key.as_bytes()).len(), fields.search(key.as_bytes()).len());
+        }
+    }
+}

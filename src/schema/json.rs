@@ -233,3 +233,57 @@ pub fn offset_in_string(text: &str, start: usize, inside: usize) -> usize {
     }
     at
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Document, MAX_DEPTH, Source, offset_in_string};
+
+    /// The members of an object, or why it is refused.
+    fn members(text: &str) -> Result<Vec<String>, String> {
+        let source = Source::decode(None, text.into()).unwrap();
+        let document = Document::parse(&source).map_err(|failure| failure.to_string())?;
+        let members = document.root().members();
+        Ok(members
+            .map(|(key, value)| format!("{}={}", key.text().unwrap(), value.text().unwrap_or_default()))
+            .collect())
+    }
+
+    #[test]
+    fn comments_and_trailing_commas_are_skipped_outside_strings_only() {
+        let text = "// a\n{\"a\": \"/* x */\", /* \"b\": 1, */ \"c\": [{}, [2,],], \"d\": \"\\\"//,]\",\u{a0}}";
+        assert_eq!(members(text).unwrap(), ["a=/* x */", "c=", "d=\"//,]"]);
+    }
+
+    #[test]
+    fn a_repeated_key_stays_visible() {
+        assert_eq!(members(r#"{"a": "1", "\u0061": "2"}"#).unwrap(), ["a=1", "a=2"]);
+    }
+
+    #[test]
+    fn a_mistake_is_named_with_its_place() {
+        let cases = [
+            ("{,}", "1:2: bad JSON"),
+            ("[1,,]", "1:4: bad JSON"),
+            ("{\n'a': 1}", "2:1: bad JSON: a single quote"),
+            ("{} /* a", "1:4: bad JSON: this comment is never closed"),
+            ("{\"a\": [1", "ends too early"),
+            ("{} {}", "more text after"),
+            (" // a", "the policy is empty"),
+        ];
+        for (text, message) in cases {
+            assert!(members(text).is_err_and(|refusal| refusal.contains(message)), "{text}: {:?}", members(text));
+        }
+    }
+
+    #[test]
+    fn nesting_ends_at_the_limit() {
+        let nested = |depth: usize| members(&format!("{{\"a\": {}{}}}", "[".repeat(depth - 1), "]".repeat(depth - 1)));
+        assert!(nested(MAX_DEPTH).is_ok() && nested(MAX_DEPTH + 1).is_err());
+    }
+
+    #[test]
+    fn a_place_in_a_string_is_found_behind_its_escapes() {
+        let written = r#""\n\u00e9\ud83d\ude00é!""#;
+        assert_eq!(offset_in_string(written, 0, "\né😀é".len()), written.find('!').unwrap());
+    }
+}

@@ -107,3 +107,36 @@ fn utf16(bytes: Vec<u8>, unit: fn([u8; 2]) -> u16) -> Decoded {
     let text = chars.skip_while(|c| *c == '\u{feff}').collect();
     (text, Some(bytes), broken.then(|| "the UTF-16 text is broken or cut short".into()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{STRIDE, Source};
+
+    #[test]
+    fn each_encoding_gives_the_same_text_and_keeps_its_bytes() {
+        let text = "{\"é😀\": 1}";
+        for marked in [text.to_owned(), format!("\u{feff}{text}")] {
+            let utf16 = |order: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+            for bytes in [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+                let source = Source::decode(None, bytes.clone()).unwrap();
+                assert_eq!((source.text.as_str(), source.bytes()), (text, bytes.as_slice()));
+            }
+        }
+    }
+
+    #[test]
+    fn broken_text_is_refused_where_it_breaks() {
+        let refusal = |bytes: &[u8]| Source::decode(Some("p"), bytes.into()).err().unwrap().to_string();
+        assert!(refusal(b"{\n\"caf\xe9\"}").starts_with("p:2:5: byte 0xE9"));
+        assert!(refusal(b"{\0}").contains("cut short"));
+        assert!(refusal(b"{\0\0\0}\0\0\0").contains("UTF-32"));
+    }
+
+    #[test]
+    fn columns_count_characters_and_every_kind_of_line_ending_counts_once() {
+        // One `\r\n` lies across a remembered position.
+        let text = format!("{}\r\n\r\r\n\néé!", "a".repeat(STRIDE - 1));
+        let source = Source::decode(None, text.clone().into()).unwrap();
+        assert_eq!(source.position(text.len() - 1).line_and_column, Some((5, 3)));
+    }
+}

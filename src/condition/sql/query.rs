@@ -143,3 +143,33 @@ pub fn is_quotable(name: &str) -> bool {
 pub fn quote(name: &str) -> Option<String> {
     is_quotable(name).then(|| format!("`{}`", name.replace('`', "``")))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Dialect, Param, Query, Scalar, quote};
+
+    #[test]
+    fn parameters_keep_the_order_of_their_placeholders() {
+        let query =
+            sql!(Query::text("a"), " IN (", Query::join([Query::of(Param::Int(1)), Query::text("?")], ", "), ")");
+        assert_eq!(query.sql, "? IN (?, ?)");
+        assert_eq!(query.params, [Param::Text("a".into()), Param::Int(1), Param::Text("?".into())]);
+    }
+
+    #[test]
+    fn a_number_that_is_bound_as_text_is_cast_back_with_all_its_places() {
+        let portable = |text: &[u8]| Param::number(Scalar::Text(text)).map(|it| it.portable(Dialect::MySql).sql);
+        assert_eq!(portable(b"7.0").unwrap(), "CAST(? AS SIGNED)");
+        assert_eq!(portable(b"7.450").unwrap(), "CAST(? AS DECIMAL(65, 2))");
+        assert_eq!(portable(b"18446744073709551615").unwrap(), "CAST(? AS DECIMAL(65, 0))");
+        assert_eq!(portable(b"7up"), None);
+    }
+
+    #[test]
+    fn a_name_is_quoted_unless_pdo_would_misread_it() {
+        assert_eq!(quote("a` b").unwrap(), "`a`` b`");
+        assert!(
+            ["", "a?", ":a", "a'", "a\"", "a\\", "a--", "a/*", "a\0"].into_iter().all(|name| quote(name).is_none())
+        );
+    }
+}
