@@ -6,7 +6,7 @@ EXTENSION := target/grant.so
 FUZZ_SECONDS ?= 600
 RELEASE ?= sid
 
-.PHONY: help build demo test test-debian lint install uninstall package bench fuzz memcheck clean
+.PHONY: help build demo test test-php test-debian lint install uninstall package bench fuzz memcheck clean
 
 help: ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -20,14 +20,17 @@ demo: build ## Run the blog example on SQLite, or on MySQL with DSN=... DB_USER=
 	@scripts/php examples/blog/demo.php
 
 test: build ## Run the tests on a throw-away MariaDB, or on SERVERS=mysql (ARGS=... goes to PHPUnit)
-	@scripts/need test
 	cargo test --locked
+	@$(MAKE) --no-print-directory test-php
+
+test-php: build ## The same without the Rust tests
+	@scripts/need test
 	@failed=; for server in $(or $(SERVERS),mariadb); do \
 	  echo "The PHP tests on $$server"; \
 	  scripts/with-database $$server scripts/php "$$(command -v phpunit)" -c php-tests/phpunit.xml $(ARGS) || failed="$$failed $$server"; \
 	done; [ -z "$$failed" ] || { echo "The PHP tests failed on:$$failed" >&2; exit 1; }
 
-test-debian: ## Run the tests in a Debian root of RELEASE (bookworm, trixie, sid), on MariaDB and on MySQL
+test-debian: ## Run the PHP tests in a Debian root of RELEASE (bookworm, trixie, sid), on MariaDB and on MySQL
 	@scripts/test-debian $(RELEASE)
 
 lint: ## Run rustfmt, clippy, PHP_CodeSniffer and the PHP type checker
