@@ -28,6 +28,12 @@ abstract class TrackerCase extends TestCase
 
     protected const MINE = '$resource.author.id = $user.id';
     protected const CONFIG = ['actions' => ['view' => 'read', 'edit' => 'update']];
+    protected const QUOTA = [
+        'action' => 'create',
+        'records' => 'any',
+        'fields' => '*',
+        'limit' => ['amount' => 5, 'rule' => 'SELECT count(*) FROM tasks WHERE written_by = $user.id'],
+    ];
 
     /** One for all tests, so that each configuration is compiled once. */
     private static $project;

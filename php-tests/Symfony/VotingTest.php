@@ -8,18 +8,10 @@ use Grant\SchemaException;
 use Grant\Tests\Support\Policies as P;
 use PHPUnit\Framework\Attributes\DataProvider;
 use Symfony\Component\DependencyInjection\Exception\InvalidArgumentException;
-use Symfony\Component\Security\Core\Exception\AccessDeniedException;
-use Tracker\Entity\{Label, Person, Task};
+use Tracker\Entity\{Label, Task};
 
 final class VotingTest extends TrackerCase
 {
-    private const QUOTA = [
-        'action' => 'create',
-        'records' => 'any',
-        'fields' => '*',
-        'limit' => ['amount' => 5, 'rule' => 'SELECT count(*) FROM tasks WHERE written_by = $user.id'],
-    ];
-
     public static function strategies()
     {
         return ['affirmative' => ['affirmative'], 'consensus' => ['consensus'], 'priority' => ['priority']];
@@ -101,39 +93,6 @@ final class VotingTest extends TrackerCase
         $this->assertGrants([]);
         $this->get('tokens')->getToken()->setAttribute('city', 'Bergen');
         $this->assertGrants([3, 6]);
-    }
-
-    public function testAWriteUnderAQuotaStopsWithAPlainDenial()
-    {
-        $this->boot(self::policy(['Task' => [self::QUOTA]]), isOnServer: true);
-        $create = function ($id) {
-            $task = new Task($id, 'New', $this->entities->find(Person::class, 1));
-            return $this->get('authorizer')->perform('create', $task, function () use ($task) {
-                $this->entities->persist($task);
-                $this->entities->flush();
-                return $task->id;
-            });
-        };
-        $this->assertSame(10, $create(10));
-        $denial = $this->thrown(AccessDeniedException::class, fn () => $create(11));
-        $this->assertSame('Access Denied.', $denial->getMessage());
-        $this->assertNull($this->task(11));
-    }
-
-    public function testAChangeOfAForbiddenFieldOrOfTheAuthorIsDenied()
-    {
-        $this->boot(self::policy(['Task' => [self::allow(self::MINE, 'title, author', 'update')]]));
-        $change = fn ($changes) => fn () => $this->get('authorizer')->authorizeChanges(
-            'edit',
-            $this->task(1),
-            $changes,
-        );
-        $change(['title' => 'New'])();
-        $this->assertSame(
-            ['budget'],
-            $this->thrown(AccessDeniedException::class, $change(['budget' => 1]))->getPrevious()->fields,
-        );
-        $this->thrown(AccessDeniedException::class, $change(['author' => $this->entities->find(Person::class, 2)]));
     }
 
     public function testAMissingPolicyIsAnErrorOnceTheBundleIsConfigured()

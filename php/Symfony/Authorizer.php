@@ -10,6 +10,8 @@ use Grant\Adapter\Question;
 use Grant\Decision;
 use Grant\DeniedException;
 use Grant\InputException;
+use Grant\Symfony\Doctrine\Managers;
+use Grant\Symfony\Doctrine\PendingChanges;
 use Grant\Symfony\Doctrine\QueryScope;
 use Grant\Symfony\Voting\Questions;
 use Grant\Symfony\Voting\Topics;
@@ -28,6 +30,7 @@ final class Authorizer
         private readonly Topics $topics,
         private readonly Questions $questions,
         private readonly TokenStorageInterface $tokens,
+        private readonly Managers $managers,
     ) {
     }
 
@@ -61,13 +64,15 @@ final class Authorizer
     }
 
     /**
-     * Returns only if the user may make these changes. Call it before they are set on the entity.
+     * Returns only if the user may make these changes to the stored record.
      *
-     * @param array<string, mixed> $changes New values by field name.
+     * @param array<string, mixed>|null $changes New values by field name. By default, all that has been set on the
+     *                                           entity and not flushed, as by a form.
      * @throws AccessDeniedException With Grant's DeniedException, which names the refused fields, as its previous one.
      */
-    public function authorizeChanges(string $attribute, object $stored, array $changes): void
+    public function authorizeChanges(string $attribute, object $stored, ?array $changes = null): void
     {
+        $changes ??= PendingChanges::of($stored, $this->managers->managerOf($stored::class));
         $asked = $this->question($attribute, $stored);
         self::denying($attribute, $stored, static function () use ($asked, $stored, $changes): void {
             $asked->grant->authorizeChanges($asked->user, $asked->permission, $stored, $changes, $asked->connection);

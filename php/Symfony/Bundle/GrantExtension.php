@@ -105,7 +105,7 @@ final class GrantExtension extends Extension
             ->setArguments([...$asking, self::optional('grant.reasons')])
             ->addTag('security.voter', ['priority' => self::FIRST]);
         $container->register(Authorizer::class, Authorizer::class)
-            ->setArguments([...$asking, new Reference('security.token_storage')]);
+            ->setArguments([...$asking, new Reference('security.token_storage'), self::service('managers')]);
     }
 
     private static function registerProfiler(ContainerBuilder $container): void
