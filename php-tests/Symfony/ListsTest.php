@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Symfony;
 
+use Doctrine\ORM\Query;
 use Doctrine\ORM\Query\QueryException;
 use Doctrine\ORM\Tools\Pagination\Paginator;
 use Grant\InputException;
@@ -63,6 +64,21 @@ final class ListsTest extends TrackerCase
         );
         $this->assertSame([1, 3, 5, 7], self::listed((clone $query)->orWhere('1 = 1')));
         $this->assertSame([1, 3, 5, 7], self::listed($this->restrict($this->query())->where('1 = 1')));
+    }
+
+    public function testTheSqlHasNoJoinThatTheQueryDidNotAskFor()
+    {
+        $this->boot(self::policy(['Task' => [self::allow(self::MINE)]]));
+        $inner = $this->restrict($this->entities->createQueryBuilder()->select('k.id')->from(Task::class, 'k'));
+        $query = $this->restrict($this->query())->where("t.id = 2 OR t.id IN ($inner) AND t.id < 7");
+        array_map($query->getParameters()->add(...), $inner->getParameters()->toArray());
+        $this->assertStringNotContainsString('JOIN', $query->getQuery()->getSQL());
+        $this->assertSame([1, 3, 5], self::listed($query));
+
+        $withOwnWalkers = $query->getQuery()->setHint(Query::HINT_CUSTOM_TREE_WALKERS, []);
+        $this->assertStringContainsString('JOIN', $withOwnWalkers->getSQL());
+        $this->assertSame([1, 3, 5], self::ids($withOwnWalkers->getResult()));
+        $this->assertSame(9, $this->query()->resetDQLPart('orderBy')->delete()->getQuery()->execute());
     }
 
     public function testAQueryThatHasLostThePolicyDoesNotRun()

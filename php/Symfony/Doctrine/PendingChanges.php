@@ -22,14 +22,13 @@ final class PendingChanges
     /** @return array<string, mixed> The present values by field. An embedded object is one field. */
     public static function of(object $entity, ?EntityManagerInterface $manager): array
     {
-        $unit = $manager?->getUnitOfWork();
-        if ($manager === null || $unit === null || !$manager->contains($entity) || $unit->isScheduledForInsert($entity)) {
+        if ($manager?->contains($entity) !== true || $manager->getUnitOfWork()->isScheduledForInsert($entity)) {
             throw new InputException(
                 'there is no telling what has changed in this ' . get_debug_type($entity) . ', since no entity manager '
                 . 'has loaded it; pass the changes',
             );
         }
-        $class = $manager->getClassMetadata($entity::class);
+        [$unit, $class] = [$manager->getUnitOfWork(), $manager->getClassMetadata($entity::class)];
         // Once a flush has begun, the originals are the new values.
         $flushing = $unit->isScheduledForUpdate($entity) ? $unit->getEntityChangeSet($entity) : [];
         $changes = [];
@@ -38,7 +37,8 @@ final class PendingChanges
                 continue;
             }
             $present = $class->getFieldValue($entity, $field);
-            if (isset($flushing[$field]) || !self::isSame($stored, $present) || self::hasOtherMembers($present, $unit)) {
+            $isChanged = isset($flushing[$field]) || !self::isSame($stored, $present);
+            if ($isChanged || self::hasOtherMembers($present, $unit)) {
                 $name = explode('.', $field, 2)[0];
                 $changes[$name] = $name === $field ? $present : self::embedded($entity, $name);
             }

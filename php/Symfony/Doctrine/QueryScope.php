@@ -17,7 +17,8 @@ use Grant\InputException;
  * Adds the policy to a QueryBuilder so that no other condition can widen it.
  *
  * It stands in a join's condition, where neither where() nor orWhere() reaches: a joined entity's own join, or one of
- * the root entity to itself. It always has a parameter, so Doctrine refuses a query that has lost the join.
+ * the root entity to itself, which JoinRemover keeps out of the SQL. It always has a parameter, so Doctrine refuses a
+ * query that has lost the join.
  *
  * @internal
  */
@@ -71,8 +72,10 @@ final class QueryScope
     }
 
     /** @param ClassMetadata<object> $class */
-    private function joinToItself(string $alias, ClassMetadata $class, string $twin, string $condition): void
+    private function joinToItself(string $alias, ClassMetadata $class, string $name, string $condition): void
     {
+        JoinRemover::register($this->query->getEntityManager()->getConfiguration());
+        $twin = JoinRemover::TWIN . $name;
         $same = array_map(static fn (string $key): string => "$twin.$key = $alias.$key", $class->identifier);
         // Doctrine 3.7, which is the first to have hints here, deprecates WITH between two entities.
         $keyword = method_exists($this->query, 'setHint') ? Join::ON : Join::WITH;
