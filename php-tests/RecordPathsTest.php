@@ -66,6 +66,7 @@ final class RecordPathsTest extends TestCase
             ['`$resource.members.id` is one key', [P::allow('$user.id in $resource.members.id')]],
             ['`$resource.owner_id` is one key', [P::ban('$user.id not in $resource.owner_id')]],
             ['`$user.teamId` is one key', [P::allow()], ['Article' => '$resource.teamIds in $user.teamId']],
+            ['`$resource.tags.name` is named as one value', [P::ban('$user.team not in $resource.tags.name')]],
             ['as a single value', [P::allow('$resource.state = open | $user.pick in $resource.state')]],
             ['drop the parentheses', [P::allow('$resource.teamId in ($user.teamIds)')]],
             [null, [P::allow('$resource.teamId in $user.teamIds & $user.id in $resource.team.paid')]],

@@ -148,6 +148,35 @@ final class NumbersTest extends AnswersCase
         }
     }
 
+    public function testAValueThatADerivedTableSelectsTakesTheTypeThatItsColumnMeets()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY)',
+            'INSERT INTO docs VALUES (1)',
+            'CREATE TABLE folders (id BIGINT PRIMARY KEY, parent BIGINT, code VARCHAR(9))',
+            "INSERT INTO folders VALUES (7, 9007199254740993, '7f3a'), (9007199254740993, 12, ''), (8, 1, '8')",
+        );
+        $throughColumn = [
+            'SELECT 1 FROM folders f JOIN (SELECT $user.v AS id) me ON me.id = f.id',
+            'WITH me AS (SELECT 0 depth, $user.v v) SELECT 1 FROM folders, me WHERE id = v',
+            'SELECT 1 FROM folders WHERE id IN (SELECT v FROM (SELECT 0 AS v UNION SELECT $user.v) AS me)',
+        ];
+        foreach ($throughColumn as $condition) {
+            $this->assertGranted([1], $condition, ['v' => '9007199254740993']);
+            $this->assertGranted([1], "!($condition)", ['v' => 9007199254740992]);
+            $this->assertUnknown($condition, ['v' => '7up']);
+        }
+        $byCode = 'SELECT 1 FROM folders, (SELECT $user.v AS v) me WHERE code = me.v';
+        $this->assertGranted([], $byCode, ['v' => 7]);
+        $this->assertGranted([1], $byCode, ['v' => 8]);
+
+        $upwards = 'WITH RECURSIVE up (id) AS (SELECT $user.v UNION SELECT f.parent FROM folders f, up u '
+            . 'WHERE f.id = u.id) SELECT 1 FROM up WHERE id = $user.top';
+        $this->assertGranted([1], $upwards, ['v' => 7, 'top' => 12]);
+        $this->assertGranted([], $upwards, ['v' => 7, 'top' => 1]);
+        $this->assertGranted([1], $upwards, ['v' => 8, 'top' => 1]);
+    }
+
     public function testACastTakesOnlyWhatIsOfItsType()
     {
         Server::reset(

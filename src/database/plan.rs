@@ -171,9 +171,12 @@ impl<'a> Plan<'a> {
         // As text, such a number is right beside an integer column, and still right if that has become text.
         let is_plain_integer =
             is_beside_column && matches!(met, Some((_, Type::Integer))) && values.iter().all(Fitted::is_small_integer);
+        // A recursive table's column is only as wide as its first value, and MariaDB goes by that value's digits.
+        let must_be_wide = slot.usage.peer().is_some_and(|peer| peer.fills_column);
         let one = |(place, value): (usize, &Fitted)| {
             let text = Query::text(&value.text);
-            match (&value.cast, runner) {
+            let is_narrow = must_be_wide && matches!(value.cast, Cast::Signed | Cast::Unsigned);
+            match (if is_narrow { &Cast::Decimal(0) } else { &value.cast }, runner) {
                 (Cast::Bare, Runner::Grant) => Query::of(Param::Int(small_integer(&value.text).unwrap_or(0))),
                 (Cast::Text, Runner::Application) => text,
                 (Cast::Collated(_), Runner::Application) if is_beside_column => text,

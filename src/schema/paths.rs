@@ -45,6 +45,14 @@ fn list_slip(condition: &Condition, test: &Test, is_compared: &dyn Fn(&Reference
             format!("`in` needs a list, and `{list}` is one key"),
             "use `=` for one value; a path does not reach into each item of a list, so test those with a SELECT",
         ),
+        Check::In(_, list)
+            if ["name", "email", "slug", "title", "at"].iter().any(|it| ends_in(last_name(list), it)) =>
+        {
+            (
+                format!("`in` needs a list, and `{list}` is named as one value"),
+                "use `=` for one value; `in` neither searches text nor reaches into each item of a list",
+            )
+        }
         Check::In(_, list) if is_compared(list) => (
             format!("`in` needs a list, and `{list}` is compared as a single value elsewhere"),
             "use `=` for one value, and put the list on the right of `in`",

@@ -4,6 +4,7 @@
 //! placeholder, never part of the text.
 
 mod analyse;
+mod derived;
 mod flag;
 mod lex;
 pub mod query;

@@ -8,7 +8,7 @@ use crate::value::Fault;
 use foldhash::HashSet;
 use std::ops::Range;
 
-const AFTER_TABLE: &str = "where join inner left right full cross natural straight_join on using group order limit \
+pub const AFTER_TABLE: &str = "where join inner left right full cross natural straight_join on using group order limit \
     having window union except intersect minus use force ignore indexed not partition for offset fetch";
 const BEFORE_TABLE: &str = "from join straight_join , (";
 

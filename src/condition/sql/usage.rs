@@ -34,6 +34,8 @@ pub struct Peer {
     pub is_negated: bool,
     /// Whether the reference is only one of the values that may come to stand there, as in `COALESCE`.
     pub is_chosen: bool,
+    /// Whether the reference is selected in a derived table, whose column is what is compared.
+    pub fills_column: bool,
     /// Whether every row of the result has the expression equal to the reference.
     pub pins_rows: bool,
 }

@@ -30,14 +30,47 @@ const OF_BYTES: &str = "bin_to_uuid inet6_ntoa hex md5 sha sha1 sha2 crc32 to_ba
 const SEARCHING: &str = "find_in_set locate instr position strcmp regexp_like regexp_instr";
 /// Parentheses are limited when the text is split, but CASE is not.
 const MAX_DEPTH: usize = 64;
+/// How many references are followed through a derived table's column. Each costs a walk.
+const MAX_FOLLOWED: usize = 32;
 
 /// By the index of each reference's token.
 pub fn usages(tokens: &Tokens<'_>) -> HashMap<usize, Usage> {
-    let mut walk = Walk { tokens, ends: ends(tokens), slots: Vec::new(), found: HashMap::default(), cases: 0 };
-    walk.slots.extend((0..tokens.tokens.len()).filter(|index| tokens.get(*index, 0).is_some_and(Token::is_slot)));
+    let slots: Vec<usize> =
+        (0..tokens.tokens.len()).filter(|index| tokens.get(*index, 0).is_some_and(Token::is_slot)).collect();
+    let mut found = usages_of(tokens, slots.clone());
+    let is_selected = |slot: &usize| matches!(found.get(slot), Some(Usage::Text(_))) && tokens.may_fill_column(*slot);
+    let selected: Vec<usize> = slots.into_iter().filter(is_selected).take(MAX_FOLLOWED).collect();
+    found.extend(selected.into_iter().filter_map(|slot| Some((slot, usage_of_column(tokens, slot)?))));
+    found
+}
+
+/// `slots` are in order. Each is a reference, or the last token of a column's name.
+fn usages_of(tokens: &Tokens<'_>, slots: Vec<usize>) -> HashMap<usize, Usage> {
+    let mut walk = Walk { tokens, ends: ends(tokens), slots, found: HashMap::default(), cases: 0 };
     let top = Place { scope: None, usage: Usage::Text(Rc::default()), text: None, is_required: true };
     walk.query(0..tokens.tokens.len(), &top);
     walk.found
+}
+
+/// For a reference that a derived table selects: the first use of its column that calls for a type.
+fn usage_of_column(tokens: &Tokens<'_>, slot: usize) -> Option<Usage> {
+    let readers = tokens.readers(slot).filter(|readers| !readers.is_empty())?;
+    let mut in_order = readers.clone();
+    in_order.sort_unstable();
+    let mut found = usages_of(tokens, in_order);
+    readers.iter().find_map(|reader| match found.remove(reader)? {
+        Usage::Compared(Peer { expression, is_equality, .. }) if !expression.has_references => {
+            Some(Usage::Compared(Peer {
+                expression,
+                is_equality,
+                is_chosen: true,
+                fills_column: true,
+                ..Peer::default()
+            }))
+        }
+        usage @ (Usage::Number | Usage::Quotient | Usage::Date) => Some(usage),
+        _ => None,
+    })
 }
 
 /// For each token, the index after it, or after the `( … )` or `CASE … END` that it opens.
@@ -343,7 +376,9 @@ impl Walk<'_> {
         };
         let signs: Vec<usize> = level.iter().copied().filter(is_sign).collect();
         match (level.as_slice(), self.inner(&span)) {
-            _ if span.len() == 1 => drop(self.found.insert(span.start, place.usage.clone())),
+            _ if span.len() == 1 || tokens.column(span.start, 1).as_ref() == Some(&span) => {
+                self.found.insert(span.end - 1, place.usage.clone());
+            }
             (_, Some(inner)) if self.is_query(&inner) => drop(self.query(inner, &place.chosen())),
             (_, Some(inner)) => self.tests(inner, place),
             ([case], None) => self.case(case + 1..span.end - 1, place),
