@@ -8,6 +8,7 @@ use Closure;
 use Grant\Bench\Cases\Checks;
 use Grant\Bench\Cases\Fields;
 use Grant\Bench\Cases\Keys;
+use Grant\Bench\Cases\LaravelChecks;
 use Grant\Bench\Cases\Loading;
 use Grant\Bench\Cases\Memory;
 use Grant\Bench\Cases\Pages;
@@ -34,6 +35,7 @@ final class Suite
         return self::matching($pattern, [
             ...Checks::cases($this->files),
             ...Roles::cases($this->files),
+            ...LaravelChecks::cases(),
             ...SymfonyChecks::cases(),
             ...Fields::cases(),
             ...Shapes::cases(),

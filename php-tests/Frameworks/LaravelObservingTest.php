@@ -87,6 +87,22 @@ final class LaravelObservingTest extends LaravelCase
         $this->thrown(SchemaException::class, fn () => self::ann()->can('view', new Invoice()), '$resourse');
     }
 
+    public function testTheStepsOfTheManualSwitchAResourceOver()
+    {
+        [$class, $settings] = Page::blocks('adopting', 'php');
+        class_exists('App\Former\PostPolicy') || eval(str_replace('App\Policies', 'App\Former', $class));
+        $this->gate()->policy(Post::class, 'App\Former\PostPolicy');
+        $policy = $this->folder->write('adopted.json', Page::blocks('adopting', 'json')[0]);
+        config(['grant.policy' => $policy, 'grant.user_role' => 'signed-in']);
+        $answers = fn () => Post::all()
+            ->map(fn ($post) => [self::ann()->can('view', $post), self::ann()->can('update', $post)])->all();
+        $this->assertSame([[true, false], [true, true], [true, false], [false, false]], $answers());
+        $this->assertCount(1, $this->lines());
+        $this->assertStringContainsString(trim(Page::blocks('adopting', 'text')[0]), $this->lines()[0]);
+        config(['grant' => eval("return [$settings];") + config('grant')]);
+        $this->assertSame([true, true], $answers()[0]);
+    }
+
     public function testWhatAsksGrantByNameIsStillEnforced()
     {
         $this->assertSame([1, 2], Post::grantedTo(self::ann())->orderBy('id')->pluck('id')->all());

@@ -27,7 +27,10 @@ return function ($folder) {
             Bootstrap\BootProviders::class,
         ];
     });
-    $app->booted(fn () => Route::middleware(SubstituteBindings::class)->group(function () {
+    $app->booted(fn () => Route::middleware(SubstituteBindings::class)->group(function () use ($folder) {
+        if (is_file("$folder/routes/web.php")) {
+            return require "$folder/routes/web.php";
+        }
         eval(Page::blocks('laravel', 'php', 'Lists and API resources')[2]);
         eval(Page::blocks('laravel', 'php', 'Writes')[0]);
     }));

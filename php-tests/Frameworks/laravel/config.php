@@ -12,5 +12,10 @@ return [
         Illuminate\Validation\ValidationServiceProvider::class,
         Illuminate\View\ViewServiceProvider::class,
     ]],
+    'auth' => [
+        'defaults' => ['guard' => 'web'],
+        'guards' => ['web' => ['driver' => 'token', 'provider' => 'users']],
+        'providers' => ['users' => ['driver' => 'eloquent', 'model' => App\Models\User::class]],
+    ],
     'logging' => ['default' => 'errors', 'channels' => ['errors' => ['driver' => 'errorlog']]],
 ];

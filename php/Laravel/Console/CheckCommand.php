@@ -12,6 +12,7 @@ use Grant\Laravel\Settings;
 use Grant\SchemaException;
 use Illuminate\Console\Command;
 use Illuminate\Support\Str;
+use PDOException;
 
 /** @internal */
 final class CheckCommand extends Command
@@ -48,16 +49,25 @@ final class CheckCommand extends Command
         } catch (SchemaException $refusal) {
             return self::listed($refusal->problems ?: [['message' => $refusal->getMessage()]], true);
         }
-        try {
-            $ofDatabase = $this->option('no-database') === true ? [] : $inspector->checkStatements();
-        } catch (DatabaseException $failure) {
-            $ofDatabase = [['message' => "{$failure->getMessage()}; --no-database leaves the SQL unchecked"]];
-        }
         $drift = DeclaredResources::drift((string) file_get_contents($path), (new ModelResources())->found);
         foreach (array_keys(array_filter(array_column($drift, 'isError'))) as $place) {
             $drift[$place]['message'] .= '; `php artisan grant:install` mends this';
         }
-        return [...self::listed($ofDatabase, true), ...self::listed($inspector->warnings(), false), ...$drift];
+        $ofDatabase = $this->option('no-database') === true ? [] : self::ofDatabase($inspector);
+        return [...$ofDatabase, ...self::listed($inspector->warnings(), false), ...$drift];
+    }
+
+    /** @return list<array{message: string, isError: bool}> */
+    private static function ofDatabase(Inspector $inspector): array
+    {
+        try {
+            return [
+                ...self::listed($inspector->checkStatements(), true),
+                ...self::listed(ComputedColumns::warnings($inspector), false),
+            ];
+        } catch (DatabaseException | PDOException $failure) {
+            return [['message' => "{$failure->getMessage()}; --no-database leaves the SQL unchecked", 'isError' => true]];
+        }
     }
 
     /**

@@ -6,6 +6,7 @@ declare(strict_types=1);
 
 namespace App\Shop;
 
+use Grant\Laravel\Grantable;
 use Illuminate\Database\Eloquent\Model;
 use Illuminate\Database\Eloquent\Relations\BelongsTo;
 use Illuminate\Database\Eloquent\SoftDeletes;
@@ -13,6 +14,7 @@ use LogicException;
 
 abstract class Row extends Model
 {
+    use Grantable;
 }
 
 class Shop extends Row
@@ -64,6 +66,11 @@ class Product extends Row
     public function shop(): BelongsTo
     {
         return $this->belongsTo(Shop::class);
+    }
+
+    public function getNameAttribute($name)
+    {
+        return ucfirst($name);
     }
 
     public function formerShop(): BelongsTo
