@@ -31,6 +31,8 @@ final class NumbersTest extends AnswersCase
             'SELECT 1 FROM links WHERE (kind, doc) = (1, %s)',
             'SELECT 1 FROM links WHERE doc + 1 = %s + 1',
             'SELECT 1 FROM links WHERE COALESCE(doc, 0) = IFNULL(%s, 0)',
+            'SELECT 1 FROM links WHERE IFNULL(doc, %1$s) = %1$s',
+            'SELECT 1 FROM links WHERE %1$s = CASE WHEN kind = 1 THEN doc ELSE %1$s END',
             'SELECT 1 FROM links WHERE CASE %s WHEN doc THEN 1 END = 1',
             'SELECT 1 FROM links a JOIN links b ON b.doc = %s LEFT JOIN links c ON c.kind = 9',
             'SELECT 1 FROM links a WHERE EXISTS (SELECT 1 FROM docs d WHERE a.doc = %s)',

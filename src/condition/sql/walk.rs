@@ -429,6 +429,8 @@ impl Walk<'_> {
             None => Place { text: Some(self.expression("", std::slice::from_ref(&whole), place)), ..place.clone() },
             Some(_) => place.clone(),
         };
+        let values = arguments.get(usize::from(is("if"))..).filter(|_| is(CHOOSING)).unwrap_or_default();
+        let place = self.among(values, &place);
         for (index, argument) in arguments.into_iter().enumerate() {
             let place = match &place.usage {
                 Usage::Text(_) if is(CHOOSING) => place.inside(),
@@ -457,8 +459,22 @@ impl Walk<'_> {
             Some(subject) => self.compare(subject, &tests, &comparison, place),
             None => tests.into_iter().for_each(|test| self.tests(test, &place.inside())),
         }
-        results.into_iter().for_each(|result| self.tests(result, &place.chosen()));
+        let place = self.among(&results, place).chosen();
+        results.into_iter().for_each(|result| self.tests(result, &place));
         self.cases -= 1;
+    }
+
+    /// For values of which one is chosen. A reference on the other side has no type to give, as in
+    /// `IFNULL(owner, $user.id) = $user.id`, so they take each other's.
+    fn among(&self, values: &[Span], place: &Place) -> Place {
+        let is_slot = |part: &Range<usize>| self.tokens.sole_token(part).is_some_and(Token::is_slot);
+        match &place.usage {
+            Usage::Compared(peer) if !values.is_empty() && peer.expression.parts.iter().all(is_slot) => {
+                let expression = self.expression("COALESCE", values, place);
+                place.with(Usage::Compared(Peer { expression, ..peer.clone() }))
+            }
+            _ => place.clone(),
+        }
     }
 }
 
