@@ -22,7 +22,8 @@ final class ExamplesTest extends TestCase
     private static function pages($names)
     {
         foreach (['README.md', ...array_map(fn ($name) => "docs/$name.md", $names)] as $path) {
-            yield $path => [new Page($path)];
+            // LaravelWalkTest follows that section in an application.
+            yield $path => [new Page($path, without: 'Laravel in five minutes')];
         }
     }
 
@@ -75,6 +76,7 @@ final class ExamplesTest extends TestCase
 
     public function testTheReadmeHasOneExample()
     {
-        $this->assertSame(['sh', 'json', 'php', 'text'], array_column((new Page('README.md'))->blocks(), 0));
+        $blocks = (new Page('README.md', without: 'Laravel in five minutes'))->blocks();
+        $this->assertSame(['sh', 'json', 'php', 'text'], array_column($blocks, 0));
     }
 }

@@ -12,9 +12,11 @@ final class Page
 
     public readonly string $text;
 
-    public function __construct(public readonly string $path)
+    /** $without is the heading of a section to leave out. */
+    public function __construct(public readonly string $path, $without = null)
     {
-        $this->text = file_get_contents(self::ROOT . "/$path");
+        $text = file_get_contents(self::ROOT . "/$path");
+        $this->text = $without === null ? $text : preg_replace("/^## $without\n.*?(?=^## )/ms", '', $text);
     }
 
     /** The paths of the README and of every page under docs/. */
