@@ -4,7 +4,7 @@ use crate::{
     Failure, Result,
     schema::{Rules, Schema},
     value::{
-        Kind, Scalar, Value,
+        InPlace, Kind, Scalar, Seen, Unsure, Value,
         name::{Hashed, Name},
     },
 };
@@ -76,6 +76,13 @@ pub fn role_field<V: Value>(user: &V) -> Result<V> {
     found.ok_or_else(|| {
         Failure::input("the user's `role` and `roles` fields are both missing or null; a user with no role has `[]`")
     })
+}
+
+/// The same, where it lies.
+#[inline]
+pub fn role_field_in_place<V: InPlace>(user: &V) -> Seen<&V> {
+    let read = |name: &Name| Ok(user.field_in_place(name, false)?.filter(|value| value.kind() != Kind::Null));
+    FIELDS.with(|[role, roles]| read(role)?.map_or_else(|| read(roles)?.ok_or(Unsure), Ok))
 }
 
 /// The names of a user's roles, read once a call.

@@ -4,12 +4,14 @@
 //! after a decision of its own.
 
 mod classes;
+mod glance;
 mod many;
 mod nested;
 mod pairing;
 mod project;
 mod viewer;
 
+pub use glance::ArrayViewer;
 pub use many::access_all;
 pub use nested::OPEN_LEVELS;
 pub use viewer::Viewer;

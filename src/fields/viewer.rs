@@ -121,7 +121,7 @@ impl<V: Value> Viewer<'_, '_, V> {
     }
 
     #[inline(always)]
-    fn project(&self, permission: &Permission, grants: &[&Policy], record: &V) -> Result<V> {
+    pub fn project(&self, permission: &Permission, grants: &[&Policy], record: &V) -> Result<V> {
         if let ([policy], Kind::Array) = (grants, record.kind())
             && !policy.fields.star
             && !policy.fields.has_nested

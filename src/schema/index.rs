@@ -6,13 +6,31 @@
 use super::rules::Rules;
 use crate::value::name::{Hashed, same};
 use hashbrown::HashTable;
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::{Cell, Ref, RefCell},
+    rc::Rc,
+};
 
 /// The index starts afresh when it has grown by this many bytes.
 const MAX_BYTES: usize = 16 * 1024 * 1024;
 
 #[derive(Default)]
-pub struct Index(RefCell<(HashTable<Rc<Rules>>, usize)>);
+pub struct Index {
+    questions: RefCell<HashTable<Rc<Question>>>,
+    bytes: Cell<usize>,
+}
+
+/// An action on a resource.
+pub struct Question {
+    action: Box<[u8]>,
+    resource: Box<[u8]>,
+    hash: u64,
+    asked: RefCell<ByRole>,
+}
+
+/// The rules of the roles that a question has been asked for.
+#[derive(Default)]
+pub struct ByRole(HashTable<Rc<Rules>>);
 
 impl Clone for Index {
     /// A schema is copied only to be changed, which outdates its index.
@@ -22,32 +40,85 @@ impl Clone for Index {
 }
 
 #[inline(always)]
-fn mix([role, action, resource]: [u64; 3]) -> u64 {
-    let product = u128::from(role ^ action.rotate_left(21) ^ resource.rotate_left(42)) * 0x9e37_79b9_7f4a_7c15;
-    (product >> 64) as u64 ^ product as u64
+fn spread(hash: u64) -> u64 {
+    hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
+}
+
+#[inline(always)]
+fn mix(action: Hashed<'_>, resource: Hashed<'_>) -> u64 {
+    spread(action.hash ^ resource.hash.rotate_left(21))
+}
+
+impl ByRole {
+    #[inline(always)]
+    pub fn get(&self, role: Hashed<'_>) -> Option<&Rc<Rules>> {
+        self.0.find(spread(role.hash), |rules| same(&rules.role, role.bytes))
+    }
+}
+
+impl Question {
+    /// No rules may be asked of the schema while this is borrowed.
+    #[inline(always)]
+    pub fn asked(&self) -> Ref<'_, ByRole> {
+        self.asked.borrow()
+    }
+
+    #[inline(always)]
+    fn is(&self, action: Hashed<'_>, resource: Hashed<'_>) -> bool {
+        same(&self.action, action.bytes) && same(&self.resource, resource.bytes)
+    }
 }
 
 impl Index {
+    /// `None` if it has not been asked.
     #[inline]
-    pub fn rules(&self, [role, action, resource]: [Hashed<'_>; 3], resolve: impl FnOnce() -> Rules) -> Rc<Rules> {
-        let is_it = |rules: &Rc<Rules>| {
-            same(&rules.role, role.bytes) && same(&rules.action, action.bytes) && same(&rules.resource, resource.bytes)
-        };
-        let known = self.0.borrow().0.find(mix([role.hash, action.hash, resource.hash]), is_it).cloned();
-        known.unwrap_or_else(|| self.remember(resolve))
+    pub fn question(&self, action: Hashed<'_>, resource: Hashed<'_>) -> Option<Rc<Question>> {
+        self.questions.borrow().find(mix(action, resource), |known| known.is(action, resource)).cloned()
+    }
+
+    #[inline]
+    pub fn rules(
+        &self,
+        names @ [role, action, resource]: [Hashed<'_>; 3],
+        resolve: impl FnOnce() -> Rules,
+    ) -> Rc<Rules> {
+        let known = self.question(action, resource).and_then(|question| question.asked().get(role).cloned());
+        known.unwrap_or_else(|| self.remember(names, resolve()))
     }
 
     #[cold]
-    fn remember(&self, resolve: impl FnOnce() -> Rules) -> Rc<Rules> {
-        let rules = Rc::new(resolve());
-        let (table, bytes) = &mut *self.0.borrow_mut();
+    fn remember(&self, [role, action, resource]: [Hashed<'_>; 3], rules: Rules) -> Rc<Rules> {
         // Names that match nothing may come from a request, so they weigh more and fill little memory.
-        let weight = if rules.policies.is_empty() { 4096 } else { 256 + 8 * rules.policies.len() };
-        *bytes += weight + rules.role.len() + rules.action.len() + rules.resource.len();
-        if *bytes > MAX_BYTES {
-            (*table, *bytes) = Default::default();
+        let weight = if rules.policies.is_empty() { 4096 } else { 384 + 8 * rules.policies.len() };
+        self.bytes.update(|bytes| bytes + weight + role.bytes.len() + 2 * (action.bytes.len() + resource.bytes.len()));
+        if self.bytes.get() > MAX_BYTES {
+            self.start_afresh();
         }
-        table.insert_unique(mix(rules.hashes), rules.clone(), |rules| mix(rules.hashes));
+        let (mut questions, hash, rules) = (self.questions.borrow_mut(), mix(action, resource), Rc::new(rules));
+        let question =
+            questions.entry(hash, |known| known.is(action, resource), |known| known.hash).or_insert_with(|| {
+                Rc::new(Question {
+                    action: action.bytes.into(),
+                    resource: resource.bytes.into(),
+                    hash,
+                    asked: RefCell::default(),
+                })
+            });
+        question
+            .get()
+            .asked
+            .borrow_mut()
+            .0
+            .insert_unique(spread(role.hash), rules.clone(), |rules| spread(rules.role().hash));
         rules
+    }
+
+    /// A question that is held elsewhere stays, so that its holder goes on hearing of the roles that it is asked for.
+    fn start_afresh(&self) {
+        self.bytes.set(0);
+        self.questions.borrow_mut().retain(|question| {
+            question.asked.take();
+            Rc::strong_count(question) > 1
+        });
     }
 }

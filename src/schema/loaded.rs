@@ -1,7 +1,7 @@
 //! A whole policy file, checked, and the changes that may be made to it afterwards.
 
 use super::{
-    index::Index,
+    index::{Index, Question},
     json::Document,
     policy::{Policy, Role},
     read::Reader,
@@ -136,6 +136,11 @@ impl Schema {
     pub fn rules(&self, role: Hashed<'_>, action: Hashed<'_>, resource: Hashed<'_>) -> Rc<Rules> {
         self.index
             .rules([role, action, resource], || Rules::resolve(&self.roles, &self.require, role, action, resource))
+    }
+
+    /// `None` until some role's rules have been asked for it.
+    pub fn question(&self, action: Hashed<'_>, resource: Hashed<'_>) -> Option<Rc<Question>> {
+        self.index.question(action, resource)
     }
 
     /// Whether any role has a policy for this action on this resource. With `by_name`, `*` resources and the parents

@@ -21,6 +21,7 @@ mod source;
 mod warnings;
 
 pub use fields::{Entry, Fields, Special, Treatment};
+pub use index::{ByRole, Question};
 pub use loaded::Schema;
 pub use order::{Applied, Trial, try_in_order};
 pub use policy::{Actions, Limit, Origin, Policy, Role};

@@ -17,6 +17,8 @@ pub struct Rules {
     pub parents: Box<[Box<[Rc<Policy>]>]>,
     pub require: Box<[Rc<Condition>]>,
     pub has_ban: bool,
+    /// Whether `policies` and `require`, tried on the record as it is given, are all there is to a decision.
+    pub is_simple: bool,
     /// The role's number in the schema; `None` for an unknown role.
     pub rank: Option<usize>,
     pub role: Box<[u8]>,
@@ -89,6 +91,7 @@ impl Rules {
         Self {
             require: require.on(name).chain(inherited).map(|entry| entry.condition.clone()).collect(),
             has_ban: !parents.is_empty() || policies.iter().any(|policy| policy.is_ban()),
+            is_simple: parents.is_empty(),
             total_ban: total_ban(&policies).or_else(|| parents.iter().find_map(|parent| total_ban(parent))),
             candidate: policies.iter().find(|policy| policy.could_grant()).cloned(),
             policies: policies.into(),
@@ -99,6 +102,11 @@ impl Rules {
             resource: resource.bytes.into(),
             hashes: [role.hash, action.hash, resource.hash],
         }
+    }
+
+    #[inline]
+    pub fn role(&self) -> Hashed<'_> {
+        Hashed { bytes: &self.role, hash: self.hashes[0] }
     }
 
     #[inline]

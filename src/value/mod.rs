@@ -5,6 +5,7 @@
 
 mod failure;
 mod host;
+mod in_place;
 mod json;
 mod model;
 pub mod name;
@@ -14,6 +15,7 @@ mod uid;
 
 pub use failure::{Failure, Result};
 pub use host::Value;
+pub use in_place::{InPlace, Seen, Unsure};
 pub use model::{Link, Loaded, Model, Plain, Source, Unsaved};
 pub use problem::{Fault, Position, Problem, Problems};
 pub use scalar::{Kind, Scalar, Zone};

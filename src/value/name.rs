@@ -62,6 +62,12 @@ impl Name {
         Hashed { bytes: self.0.text.as_bytes(), hash: self.0.hash }
     }
 
+    /// The same for a name and its clones, and for no other while one of them lives.
+    #[inline(always)]
+    pub fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     /// The integer that an array keeps this name under, if it spells one.
     #[inline]
     pub fn index(&self) -> Option<i64> {

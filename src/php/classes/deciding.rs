@@ -2,6 +2,7 @@
 
 use super::{
     actor,
+    glancing::Asker,
     instance::Instance,
     permission::{argument as permission, filter_with},
     results::{decision, where_object},
@@ -9,44 +10,33 @@ use super::{
 use crate::{
     Failure, Result,
     decide::{Explanation, Permission, Trace, changes, role_field, role_names, user_as_stored},
-    fields::{self, Viewer},
+    fields::{self, ArrayViewer, Viewer},
     lists::{Lister, Target},
     php::{
         database::Connection,
         locks::Locks,
         zend::{Call, Val},
     },
-    schema::{Schema, Source},
-    value::{
-        Kind, Value,
-        name::{Hashed, same},
-    },
+    schema::{Policy, Schema, Source},
+    value::{Kind, Unsure, Value},
 };
 use std::{borrow::Cow, cell::Cell, rc::Rc, time::Duration};
 
 const DEFAULT_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// `role` with PHP's hash of it. Were the hash ever to change, the key would just be found the slower way.
-const ROLE: Hashed<'static> = Hashed { bytes: b"role", hash: 0x8000_0001_7c9d_7937 };
-
-/// The role of a user that is an array with a plain `role` entry, which is all that the fast paths take.
-#[inline(always)]
-fn plain_role(user: &Val) -> Option<&Val> {
-    user.as_array()?.peek(ROLE)
-}
-
 #[inline(always)]
 pub fn can(call: &Call<'_>) -> Result<Val> {
-    let (this, user, record) = (call.state::<Instance>()?, call.argument(0), call.argument(3));
-    if !call.has(4)
+    let (this, record) = (call.state::<Instance>()?, call.argument(3));
+    let is_usual = call.argument(4).kind() == Kind::Null
         && !this.has_listener()
-        && (matches!(record.kind(), Kind::Array | Kind::Object) || !call.has(3))
-        && let Some(role) = plain_role(user)
-        && let Some(rules) = this.rules([role, call.argument(1), call.argument(2)])
-    {
-        return Ok(this.plain_decider(user, &Connection::of(&this.link)).sole_grant(&rules, record)?.is_some().into());
+        && (matches!(record.kind(), Kind::Array | Kind::Object) || !call.has(3));
+    if is_usual && let Ok(asker) = Asker::of(call.argument(0), record) {
+        return match asker.can(this, call.argument(1), call.argument(2), record) {
+            Ok(allowed) => Ok(allowed.into()),
+            Err(Unsure) => can_generally(call, false),
+        };
     }
-    can_generally(call).map(Val::from)
+    can_generally(call, is_usual)
 }
 
 /// The names of the user's roles. One that is a string, as most are, still takes the short way.
@@ -69,16 +59,20 @@ fn user_for<'a>(call: &Call<'a>, index: usize) -> Result<Cow<'a, Val>> {
     Ok(user_as_stored(user, record)?.map_or(Cow::Borrowed(user), Cow::Owned))
 }
 
+/// `may_glance` if only the user's roles were in the way of that.
 #[inline(never)]
-fn can_generally(call: &Call<'_>) -> Result<bool> {
+fn can_generally(call: &Call<'_>, may_glance: bool) -> Result<Val> {
     let (this, user, action, resource) =
         (call.state::<Instance>()?, &*user_for(call, 3)?, call.argument(1), call.argument(2));
     if this.has_listener() || action.as_bytes().is_none() || resource.as_bytes().is_none() {
-        return this.traced("can", false, |trace| decide(call, trace));
+        return this.traced("can", false, |trace| decide(call, trace)).map(Val::from);
     }
     let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
     let decider = this.decider(user, &connection);
-    with_roles(user, |roles| {
+    let allowed = with_roles(user, |roles| {
+        if may_glance && let Ok(allowed) = Asker::with_roles(user, roles).can(this, action, resource, &record) {
+            return Ok(allowed);
+        }
         if let [role] = roles
             && let Some(rules) = this.rules([role, action, resource])
         {
@@ -86,7 +80,8 @@ fn can_generally(call: &Call<'_>) -> Result<bool> {
         }
         decider.take_roles(roles);
         decider.can(&this.schema(), call.text(1)?.hashed(), call.text(2)?.hashed(), &record)
-    })
+    });
+    allowed.map(Val::from)
 }
 
 #[inline(never)]
@@ -116,17 +111,29 @@ pub fn explain(call: &Call<'_>) -> Result<Val> {
 pub fn access(call: &Call<'_>) -> Result<Val> {
     let (this, user, permission, record) =
         (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
-    if !call.has(3)
+    if call.argument(3).kind() == Kind::Null
         && !this.has_listener()
         && let [rules] = permission.rules.as_slice()
-        && plain_role(user).and_then(Val::as_bytes).is_some_and(|role| same(role, &rules.role))
+        && let Ok(asker) = Asker::of(user, record)
+        && asker.has_only(rules)
+        && let glance = asker.glance(this)
+        && let Ok(grant) = glance.sole_grant(rules, record)
     {
-        let connection = Connection::of(&this.link);
-        return Ok(Viewer { decider: &this.plain_decider(user, &connection) }
-            .access_alone(permission, rules, record)?
-            .unwrap_or_default());
+        let Some(policy) = grant else { return Ok(Val::NULL) };
+        if record.kind() == Kind::Array
+            && let Ok(shown) =
+                ArrayViewer::new(&glance, &permission.schema, rules).allowed_fields(&policy.fields, record)
+        {
+            return Ok(shown);
+        }
+        return project(this, user, permission, policy, record);
     }
     access_generally(call, permission)
+}
+
+#[inline(never)]
+fn project(this: &Instance, user: &Val, permission: &Permission, policy: &Policy, record: &Val) -> Result<Val> {
+    Viewer { decider: &this.decider(user, &Connection::of(&this.link)) }.project(permission, &[policy], record)
 }
 
 #[inline(never)]

@@ -8,22 +8,22 @@ use crate::{
         database::{Connection, Link},
         zend::{Native, Registered, Val},
     },
-    schema::{Rules, Schema},
+    schema::{Question, Rules, Schema},
     value::Kind,
 };
 use std::{
-    cell::{Cell, OnceCell, RefCell},
+    cell::{Cell, OnceCell, Ref, RefCell},
     rc::Rc,
     time::Duration,
 };
 
-const RECENT: usize = 8;
+const RECENT: usize = 16;
 
 /// No borrow of a cell here lasts while PHP code can run, since that code may call this instance again.
 #[derive(Default)]
 pub struct Instance {
     schema: RefCell<Option<Rc<Schema>>>,
-    /// The rules last asked for, by the addresses of the three names.
+    /// The questions last asked, by the addresses of the two names.
     recent: RefCell<[Option<Recent>; RECENT]>,
     pub link: RefCell<Option<Rc<Link>>>,
     pub context: OnceCell<Val>,
@@ -37,8 +37,8 @@ pub struct Instance {
 
 struct Recent {
     /// Held so that no other string can take their addresses, and none is changed in place.
-    names: [Val; 3],
-    rules: Rc<Rules>,
+    names: [Val; 2],
+    question: Rc<Question>,
 }
 
 thread_local! {
@@ -153,28 +153,35 @@ impl Instance {
         self.has_listener.get()
     }
 
-    /// The rules for three PHP strings; `None` if one is no string.
+    /// The question in two PHP strings; `None` if one is no string, or the schema has not been asked it.
     #[inline(always)]
-    pub fn rules(&self, names: [&Val; 3]) -> Option<Rc<Rules>> {
-        if !names.iter().all(|name| name.as_bytes().is_some()) {
-            return None;
+    pub fn question(&self, action: &Val, resource: &Val) -> Option<Ref<'_, Question>> {
+        action.as_bytes().zip(resource.as_bytes())?;
+        let asked = [action.address(), resource.address()];
+        let place = ((action.address() >> 5) ^ (resource.address() >> 3)) % RECENT;
+        let known = Ref::filter_map(self.recent.borrow(), |recent| {
+            let Recent { names, question } = recent.get(place)?.as_ref()?;
+            (names.each_ref().map(Val::address) == asked).then_some(&**question)
+        });
+        if let Ok(question) = known {
+            return Some(question);
         }
-        let [role, action, resource] = names.map(Val::address);
-        let place = ((role ^ action ^ (resource >> 3)) >> 3) % RECENT;
-        if let Some(Some(Recent { names: [a, b, c], rules })) = self.recent.borrow().get(place)
-            && [a.address(), b.address(), c.address()] == [role, action, resource]
-        {
-            return Some(rules.clone());
-        }
-        self.look_up(names, place)
+        drop(known);
+        self.look_up(action, resource, place)
     }
 
     #[inline(never)]
-    fn look_up(&self, [role, action, resource]: [&Val; 3], place: usize) -> Option<Rc<Rules>> {
-        let rules = self.schema.borrow().as_ref()?.rules(role.as_hashed()?, action.as_hashed()?, resource.as_hashed()?);
-        let recent = Recent { names: [role.clone(), action.clone(), resource.clone()], rules: rules.clone() };
-        *self.recent.borrow_mut().get_mut(place)? = Some(recent);
-        Some(rules)
+    fn look_up(&self, action: &Val, resource: &Val, place: usize) -> Option<Ref<'_, Question>> {
+        let question = self.schema.borrow().as_ref()?.question(action.as_hashed()?, resource.as_hashed()?)?;
+        *self.recent.borrow_mut().get_mut(place)? =
+            Some(Recent { names: [action.clone(), resource.clone()], question });
+        Ref::filter_map(self.recent.borrow(), |recent| Some(&*recent.get(place)?.as_ref()?.question)).ok()
+    }
+
+    /// The rules for three PHP strings; `None` if one is no string, or the schema has not been asked for them.
+    #[inline(always)]
+    pub fn rules(&self, [role, action, resource]: [&Val; 3]) -> Option<Rc<Rules>> {
+        self.question(action, resource)?.asked().get(role.as_hashed()?).cloned()
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod actor;
 mod deciding;
+mod glancing;
 mod grant;
 mod inspector;
 mod instance;
@@ -12,6 +13,7 @@ mod roles;
 pub use instance::take_shared_instance;
 
 pub fn register() -> Option<()> {
+    glancing::are_hashes_right().then_some(())?;
     grant::register()?;
     permission::register()?;
     actor::register()?;

@@ -8,12 +8,15 @@ use super::{
 use crate::{
     Result,
     php::zend::Val,
-    value::{Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
+    value::{InPlace, Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
 };
 
 impl Model for Val {
     #[inline]
     fn plain_field(&self, name: &Name, is_judged: bool) -> Result<Plain<Self>> {
+        if let Ok(value) = self.field_in_place(name, is_judged) {
+            return Ok(Plain::Read(value.cloned()));
+        }
         match reader(self) {
             Some((object, reader)) => reader.read_plain(object, name.hashed(), is_judged),
             None => self.field(name).map(Plain::Read),

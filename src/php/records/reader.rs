@@ -3,6 +3,7 @@
 use super::{
     doctrine::{self, KnownMapping, Mapping},
     eloquent::{self, Attribute},
+    getter::Getter,
     lazy::Lazy,
     magic::Magic,
     uid::UidClass,
@@ -10,7 +11,7 @@ use super::{
 use crate::{
     Failure, Result,
     condition::date::SECOND,
-    php::zend::{ArrayBuilder, Class, Function, Known, Object, Property, Val},
+    php::zend::{ArrayBuilder, Class, Function, Known, Object, Property, Storage, Val},
     value::{
         Kind, Plain, Scalar, Source, Value,
         name::{Hashed, Name, same},
@@ -62,9 +63,23 @@ struct Field {
     public: Option<Property>,
     /// Whether a property that no class declares could have this name.
     may_be_dynamic: bool,
-    getter: Option<Function>,
+    getter: Option<Getter>,
     /// Only of an Eloquent model.
     attribute: Option<Attribute>,
+}
+
+/// Where the objects of a class keep a field.
+pub enum Place {
+    Declared {
+        storage: Storage,
+        property: Val,
+        is_behind_getter: bool,
+    },
+    /// With `has_fallback`, code answers for an object that was not given the property.
+    Undeclared {
+        has_fallback: bool,
+    },
+    Computed,
 }
 
 /// How many times `getIterator()` or `jsonSerialize()` may hand on to another object.
@@ -243,7 +258,7 @@ impl Reader {
     fn learn(&self, name: Hashed<'_>) -> Rc<Field> {
         let text = Val::text(name.bytes);
         let hash = text.known_hash().unwrap_or_default();
-        let getter = if self.offsets.is_some() { None } else { self.getter(name.bytes) };
+        let getter = if self.offsets.is_some() { None } else { Getter::find(self.class, name.bytes) };
         let property = self.class.property(name.bytes);
         let field = Rc::new(Field {
             attribute: self.is_eloquent.then(|| Attribute::new(self.class, name.bytes)),
@@ -260,17 +275,30 @@ impl Reader {
         field
     }
 
-    /// `getAuthorId()` or `isAuthorId()`, for `authorId` and `author_id`.
-    fn getter(&self, name: &[u8]) -> Option<Function> {
-        let exact = name.to_ascii_lowercase();
-        let joined: Vec<u8> = exact.iter().copied().filter(|byte| *byte != b'_').collect();
-        let spellings = [("get", &exact), ("is", &exact), ("get", &joined), ("is", &joined)];
-        spellings.into_iter().filter(|(_, name)| !name.is_empty()).find_map(|(prefix, name)| {
-            let method = self.class.method(&[prefix.as_bytes(), name].concat())?;
-            // `issue()` is no getter for `sue`.
-            let is_word = prefix == "is" && method.name().get(2).is_some_and(u8::is_ascii_lowercase);
-            (!method.needs_arguments() && !is_word).then_some(method)
-        })
+    pub fn place(&self, name: Hashed<'_>) -> Place {
+        let field = self.field(name);
+        let declared = |storage, property: &Val, is_behind_getter| Place::Declared {
+            storage,
+            property: property.clone(),
+            is_behind_getter,
+        };
+        match (field.public, &field.getter) {
+            _ if self.is_eloquent || self.hands_on() => Place::Computed,
+            (Some(property), _) => {
+                self.class.storage(property).map_or(Place::Computed, |storage| declared(storage, &field.name, false))
+            }
+            (None, Some(Getter { returned: Some((property, storage)), .. })) => declared(*storage, property, true),
+            (None, None) if self.lazy.is_none() && self.class.property(name.bytes).is_none() => {
+                Place::Undeclared { has_fallback: self.offsets.is_some() || self.magic.is_some() }
+            }
+            _ => Place::Computed,
+        }
+    }
+
+    /// Whether a property's value is known to be no change that Doctrine has yet to flush. No PHP code runs.
+    #[inline(always)]
+    pub fn is_stored(&self, object: Object<'_>, property: &Val, value: &Val) -> bool {
+        self.mapping.is_stored(object, property, value)
     }
 
     /// A field's name and value.
@@ -334,8 +362,8 @@ impl Reader {
         {
             return get.call(Some(object), name).map(Some);
         }
-        if let Some(getter) = field.getter {
-            return getter.call(Some(object), &[]).map(Some);
+        if let Some(getter) = &field.getter {
+            return getter.read(object).map(Some);
         }
         self.magic.map_or(Ok(None), |magic| magic.read(object, &field.name))
     }

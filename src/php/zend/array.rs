@@ -2,11 +2,16 @@
 
 use super::{
     ffi::{self, Bucket, HashTable},
-    val::{Slot, Val, bytes_of, hash, tag_of},
+    val::{Slot, Val, borrow, bytes_of, hash, tag_of},
 };
-use crate::value::name::{Hashed, same};
-use std::{marker::PhantomData, mem::ManuallyDrop, ptr};
+use crate::value::{
+    Seen, Unsure,
+    name::{Hashed, same},
+};
+use std::{marker::PhantomData, mem::ManuallyDrop};
 
+/// The most room that a new array is given at once.
+const MAX_CAPACITY: usize = 1 << 28;
 /// Since PHP 8.2 a packed list holds bare zvals.
 const PACKED_STRIDE: usize = if cfg!(packed_zvals) { size_of::<ffi::zval>() } else { size_of::<Bucket>() };
 
@@ -81,9 +86,72 @@ impl<'a> Table<'a> {
     /// The value under a text key, unless it is a reference, whose content could change while borrowed.
     #[inline(always)]
     pub fn peek(self, key: Hashed<'_>) -> Option<&'a Val> {
-        let slot = &self.bucket(key)?.val;
-        // SAFETY: a zval of these types is a valid `Val`, and the table keeps it.
-        unsafe { (ffi::IS_NULL..ffi::IS_REFERENCE).contains(&tag_of(slot)).then(|| &*ptr::from_ref(slot).cast()) }
+        self.look(key).ok().flatten()
+    }
+
+    /// As `peek`, but `None` only if there is no such key.
+    #[inline(always)]
+    pub fn look(self, key: Hashed<'_>) -> Seen<Option<&'a Val>> {
+        // SAFETY: the bucket is in use, and the table keeps it.
+        self.bucket(key).map(|bucket| unsafe { borrow(&bucket.val) }.ok_or(Unsure)).transpose()
+    }
+
+    /// The same under an integer key.
+    #[inline]
+    pub fn look_at(self, index: i64) -> Seen<Option<&'a Val>> {
+        // SAFETY: the table is live, and keeps what is found.
+        unsafe {
+            ffi::zend_hash_index_find(self.0, index as u64).as_ref().map(|it| borrow(it).ok_or(Unsure)).transpose()
+        }
+    }
+
+    /// Its values where they lie. A reference is unsure.
+    #[inline(always)]
+    pub fn values(self) -> impl Iterator<Item = Seen<&'a Val>> {
+        let (flags, data, used) = self.header();
+        let stride = if flags & ffi::GRANT_PACKED != 0 { PACKED_STRIDE } else { size_of::<Bucket>() };
+        (0..used).filter_map(move |index| {
+            // SAFETY: the index is in range, and the table keeps its values.
+            unsafe {
+                let slot = data.byte_add(index * stride).cast();
+                borrow(slot).map(Ok).or_else(|| (tag_of(slot) != ffi::IS_UNDEF).then_some(Err(Unsure)))
+            }
+        })
+    }
+
+    /// Whether no key is text.
+    #[inline]
+    pub fn is_list(self) -> bool {
+        self.pointers::<()>().next().is_none()
+    }
+
+    /// A new array with the value that `each` gives for each entry, if it gives one. An integer key is unsure, and so
+    /// is a reference.
+    #[inline(always)]
+    pub fn copy_with(self, mut each: impl FnMut(&[u8], &Val) -> Seen<Option<Val>>) -> Seen<Val> {
+        let (flags, data, used) = self.header();
+        if flags & (ffi::GRANT_PACKED | ffi::GRANT_UNINITIALIZED) != 0 || self.count() > MAX_CAPACITY {
+            return Err(Unsure);
+        }
+        let copy = ArrayBuilder::new(self.count());
+        let table = copy.0.bits.cast::<HashTable>();
+        // SAFETY: the copy is new and has room for every entry. The keys are distinct, and hashed as a table's are.
+        unsafe {
+            ffi::zend_hash_real_init_mixed(table);
+            (*table).u.flags &= flags | !ffi::GRANT_STATIC_KEYS;
+            for bucket in std::slice::from_raw_parts(data, used) {
+                match borrow(&bucket.val) {
+                    Some(value) if !bucket.key.is_null() => {
+                        if let Some(value) = each(bytes_of(bucket.key), value)? {
+                            append(table, share(bucket.key), value);
+                        }
+                    }
+                    None if tag_of(&bucket.val) == ffi::IS_UNDEF => {}
+                    _ => return Err(Unsure),
+                }
+            }
+        }
+        Ok(copy.finish())
     }
 
     #[inline(always)]
@@ -140,6 +208,26 @@ unsafe fn share(text: *mut ffi::zend_string) -> Val {
     Val::clone(&ManuallyDrop::new(unsafe { Val::own_text(text) }))
 }
 
+/// PHP's `_zend_hash_append`. The bucket takes over both shares.
+///
+/// # Safety
+/// The table must be unshared and keyed, have room, and not claim static keys unless this one is interned. The key must
+/// be a hashed string that the table does not hold.
+#[inline(always)]
+unsafe fn append(table: *mut HashTable, key: Val, value: Val) {
+    let key = ManuallyDrop::new(key).bits.cast::<ffi::zend_string>();
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        let (index, hash) = ((*table).nNumUsed, (*key).h);
+        let (head, bucket, mut val) =
+            (chain(table, hash), buckets(table).add(index as usize), value.into_slot().into_zval());
+        (*table).nNumUsed = index + 1;
+        (*table).nNumOfElements += 1;
+        val.u2.next = head.replace(index);
+        bucket.write(Bucket { val, h: hash, key });
+    }
+}
+
 pub struct Entries<'a> {
     data: *mut Bucket,
     used: usize,
@@ -179,15 +267,14 @@ impl ArrayBuilder {
     #[inline(always)]
     pub fn new(capacity: usize) -> Self {
         // SAFETY: the array is new.
-        Self(unsafe { Val::own(ffi::_zend_new_array(capacity.min(1 << 28) as u32), ffi::IS_ARRAY) })
+        Self(unsafe { Val::own(ffi::_zend_new_array(capacity.min(MAX_CAPACITY) as u32), ffi::IS_ARRAY) })
     }
 
     /// Adds an entry under a key of another array, which this one must not hold yet.
     #[inline(always)]
     pub fn insert(&mut self, key: Val, value: Val) {
         let (table, text) = (self.0.bits.cast::<HashTable>(), key.bits.cast::<ffi::zend_string>());
-        // SAFETY: this is PHP's `_zend_hash_append`, done only on a keyed table with room and for a hashed string.
-        // The bucket takes over both shares.
+        // SAFETY: it appends only to a keyed table with room, and under a hashed string.
         unsafe {
             if key.tag() != ffi::IS_STRING || (*text).h == 0 {
                 return self.set_slowly(key, value);
@@ -199,15 +286,10 @@ impl ArrayBuilder {
                 }
                 ffi::zend_hash_real_init_mixed(table);
             }
-            if ManuallyDrop::new(key).info.get() & ffi::GRANT_REFCOUNTED != 0 {
+            if key.info.get() & ffi::GRANT_REFCOUNTED != 0 {
                 (*table).u.flags &= !ffi::GRANT_STATIC_KEYS;
             }
-            let (index, hash) = ((*table).nNumUsed, (*text).h);
-            let (head, mut val) = (chain(table, hash), value.into_slot().into_zval());
-            val.u2.next = head.replace(index);
-            buckets(table).add(index as usize).write(Bucket { val, h: hash, key: text });
-            (*table).nNumUsed += 1;
-            (*table).nNumOfElements += 1;
+            append(table, key, value);
         }
     }
 

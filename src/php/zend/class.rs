@@ -50,7 +50,13 @@ impl Class {
             .map(Self)
     }
 
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.0.addr()
+    }
+
     /// A number that grows whenever a class is loaded.
+    #[inline]
     pub fn loaded_count() -> usize {
         // SAFETY: the class table is live.
         unsafe { Table::new((*ffi::ext_php_rs_executor_globals()).class_table) }.count()

@@ -29,6 +29,43 @@ bool grant_returns_reference(const zend_function *function) {
     return (function->common.fn_flags & ZEND_ACC_RETURN_REFERENCE) != 0;
 }
 
+static bool takes_result_of(const zend_op *op, const zend_op *earlier) {
+    return op->op1_type == earlier->result_type && op->op1.var == earlier->result.var;
+}
+
+zend_string *grant_returned_property(const zend_function *method) {
+    if (method->type != ZEND_USER_FUNCTION || method->op_array.last < 2 ||
+        (method->common.fn_flags & (ZEND_ACC_DEPRECATED | ZEND_ACC_RETURN_REFERENCE | ZEND_ACC_GENERATOR))) {
+        return NULL;
+    }
+    const zend_op *fetch = method->op_array.opcodes, *next = fetch + 1;
+    if (fetch->opcode != ZEND_FETCH_OBJ_R || fetch->op1_type != IS_UNUSED || fetch->op2_type != IS_CONST) {
+        return NULL;
+    }
+    if (method->op_array.last > 2 && next->opcode == ZEND_VERIFY_RETURN_TYPE && takes_result_of(next, fetch)) {
+        next++;
+    }
+    const zval *name = RT_CONSTANT(fetch, fetch->op2);
+    bool is_returned = next->opcode == ZEND_RETURN && takes_result_of(next, fetch);
+    return is_returned && Z_TYPE_P(name) == IS_STRING ? Z_STR_P(name) : NULL;
+}
+
+uint32_t grant_types_returned_as_they_are(const zend_function *method, const zend_property_info *property) {
+    if (!(method->common.fn_flags & ZEND_ACC_HAS_RETURN_TYPE)) {
+        return MAY_BE_ANY;
+    }
+    zend_type returned = method->common.arg_info[-1].type, held = property->type;
+    uint32_t types = ZEND_TYPE_PURE_MASK(returned) & MAY_BE_ANY;
+    if (ZEND_TYPE_HAS_NAME(returned) && ZEND_TYPE_HAS_NAME(held)) {
+        zend_string *name = ZEND_TYPE_NAME(returned);
+        bool is_relative = zend_string_equals_literal_ci(name, "self") || zend_string_equals_literal_ci(name, "parent");
+        if (zend_string_equals_ci(name, ZEND_TYPE_NAME(held)) && (!is_relative || property->ce == method->common.scope)) {
+            types |= MAY_BE_OBJECT;
+        }
+    }
+    return types;
+}
+
 void grant_mark_sensitive(zend_function *function, uint32_t index) {
 #if PHP_VERSION_ID >= 80200
     zend_add_parameter_attribute(function, index, zend_ce_sensitive_parameter->name, 0);

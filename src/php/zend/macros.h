@@ -24,6 +24,10 @@ void grant_make_reference(zval *value);
 /* As PHP coerces an argument of the running method to IS_STRING, IS_DOUBLE or _IS_BOOL; false where it would not. */
 bool grant_coerce(zval *value, uint32_t number, uint32_t type);
 bool grant_returns_reference(const zend_function *function);
+/* The `name` of a method that does nothing but `return $this->name`, or null. */
+zend_string *grant_returned_property(const zend_function *method);
+/* A bit for each type of value in the property that the method's return type neither converts nor refuses. */
+uint32_t grant_types_returned_as_they_are(const zend_function *method, const zend_property_info *property);
 
 void grant_mark_sensitive(zend_function *function, uint32_t index);
 /* Stops a debug build from holding a method to its declared types, since an enum may stand for a string. */

@@ -50,9 +50,15 @@ impl Class {
 
     /// The live object with this handle, if it is of this class.
     pub fn instance(self, handle: u32) -> Option<Val> {
-        // SAFETY: the object is live, and no PHP code runs before a share of it is taken.
+        self.with_instance(handle, |object| Some(object.to_val()))
+    }
+
+    /// Runs `read`, which must run no PHP code, on that object.
+    #[inline]
+    pub fn with_instance<T>(self, handle: u32, read: impl FnOnce(Object<'_>) -> Option<T>) -> Option<T> {
+        // SAFETY: the object is live, and only PHP code could free it.
         let object = unsafe { Object::new(ptr::NonNull::new(ffi::grant_object_at(handle))?.as_ptr()) };
-        object.class().is(self).then(|| object.to_val())
+        object.class().is(self).then(|| read(object))?
     }
 }
 

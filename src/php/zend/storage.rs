@@ -10,7 +10,7 @@ use super::{
 
 impl Property {
     #[inline]
-    fn place(self, object: Object<'_>) -> Option<*mut ffi::zval> {
+    pub(super) fn place(self, object: Object<'_>) -> Option<*mut ffi::zval> {
         let offset = self.offset.filter(|_| object.class().is(Class(self.info().ce)))?;
         Some(object.0.wrapping_byte_add(offset).cast())
     }

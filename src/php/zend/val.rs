@@ -100,6 +100,16 @@ pub(super) unsafe fn tag_of(slot: *const ffi::zval) -> u32 {
     unsafe { (*slot).u1.type_info & GRANT_TYPE_MASK }
 }
 
+/// The value where it lies. `None` if it is undefined, indirect or a reference.
+///
+/// # Safety
+/// `slot` must point to a live zval, which keeps its value for `'a`.
+#[inline(always)]
+pub(super) unsafe fn borrow<'a>(slot: *const ffi::zval) -> Option<&'a Val> {
+    // SAFETY: a zval of these types is a valid `Val`.
+    unsafe { (ffi::IS_NULL..ffi::IS_REFERENCE).contains(&tag_of(slot)).then(|| &*slot.cast()) }
+}
+
 impl Val {
     pub const NULL: Self = Self::plain(0, ffi::IS_NULL);
 

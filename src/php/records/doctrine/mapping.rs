@@ -1,6 +1,6 @@
 //! Which classes are Doctrine's entities, and where their keys are. No code of Doctrine's runs for this.
 
-use super::unit_of_work::{Row, Units};
+use super::unit_of_work::{Original, Row, Units};
 use crate::{
     Result,
     php::zend::{Class, Object, Property, Val},
@@ -8,6 +8,7 @@ use crate::{
 };
 use std::{
     cell::{Cell, OnceCell, RefCell},
+    ptr,
     rc::Rc,
 };
 
@@ -25,6 +26,9 @@ pub struct KnownMapping {
     /// The `progress` at the last search. Doctrine may not have read a mapping file by then.
     searched_at: Cell<(usize, usize)>,
     factories: RefCell<Option<Factories>>,
+    /// How many classes PHP had loaded when it last had no unit of work among them.
+    unused_at: Cell<usize>,
+    units: OnceCell<Units>,
 }
 
 /// Doctrine's `ClassMetadataFactory` objects, by their handles.
@@ -42,8 +46,8 @@ impl Factories {
     }
 
     fn mapped_count(&self) -> usize {
-        let factories = self.handles.iter().filter_map(|handle| self.class.instance(*handle));
-        factories.filter_map(|factory| self.loaded_metadata.stored(factory.as_object()?)).map(|all| all.count()).sum()
+        let count = |factory: Object<'_>| self.loaded_metadata.peek(factory).map(Val::count);
+        self.handles.iter().filter_map(|handle| self.class.with_instance(*handle, count)).sum()
     }
 }
 
@@ -54,6 +58,31 @@ impl KnownMapping {
             self.search(class);
         }
         self.found.get()
+    }
+
+    /// Whether the value of an object's property is known to be no unflushed change. No PHP code runs.
+    #[inline(always)]
+    pub fn is_stored(&self, object: Object<'_>, property: &Val, value: &Val) -> bool {
+        self.unused_at.get() == Class::loaded_count() || self.is_stored_by_units(object, property, value)
+    }
+
+    #[inline(never)]
+    fn is_stored_by_units(&self, object: Object<'_>, property: &Val, value: &Val) -> bool {
+        let Some(units) = self.units.get().or_else(|| Units::find().map(|units| self.units.get_or_init(|| units)))
+        else {
+            self.unused_at.set(Class::loaded_count());
+            return true;
+        };
+        let Some(mapping) = self.found.get() else { return self.searched_at.get() == self.progress() };
+        let mut key = mapping.key.iter().map(|part| part.peek(object));
+        match property.as_hashed().and_then(|property| units.compare(object, property, value)) {
+            Some(Original::Same) => true,
+            // A generated key is not among the values that a flush notes.
+            Some(Original::Absent) => value.kind() == Kind::Scalar && key.flatten().any(|part| ptr::eq(part, value)),
+            Some(Original::Unsure) => false,
+            // It is new. With a key, it could belong to a unit that is not known yet.
+            None => key.any(|part| part.is_some_and(|part| part.kind() == Kind::Null)),
+        }
     }
 
     /// How many classes PHP has loaded, and how many Doctrine has mapped.

@@ -3,7 +3,7 @@
 
 use crate::{
     php::zend::{Class, Object, Property, Val, once_per_call},
-    value::{Kind, Value},
+    value::{Kind, Seen, Unsure, Value, name::Hashed},
 };
 use std::cell::RefCell;
 
@@ -32,6 +32,13 @@ pub struct Row<'a> {
     originals: Val,
     /// During a flush, the old and new values of the fields that it has yet to write.
     pending: Option<Val>,
+}
+
+/// How a property compares with the value that a unit of work has for it.
+pub enum Original {
+    Same,
+    Absent,
+    Unsure,
 }
 
 fn entry(table: Property, unit: &Val, of: Object<'_>) -> Option<Val> {
@@ -64,6 +71,25 @@ impl Units {
         }
         let pending = entry(self.updates, &unit, entity).and_then(|_| entry(self.change_sets, &unit, entity));
         Some(Row { units: self, unit, originals, pending })
+    }
+
+    /// `None` if no unit that is known has the entity. No PHP code runs.
+    #[inline]
+    pub fn compare(&self, entity: Object<'_>, property: Hashed<'_>, value: &Val) -> Option<Original> {
+        let within = |unit: Object<'_>| -> Seen<Option<Original>> {
+            let table = |table: Property| table.peek(unit).and_then(Val::as_array).ok_or(Unsure);
+            let Some(originals) = table(self.originals)?.look_at(entity.handle().into())? else { return Ok(None) };
+            // During a flush the originals are the new values. A collection can change and stay the same object.
+            if table(self.updates)?.count() > 0 || (value.kind() == Kind::Object && value.is_iterable()) {
+                return Err(Unsure);
+            }
+            match originals.as_array().ok_or(Unsure)?.look(property)? {
+                Some(original) => original.is_identical(value).then_some(Some(Original::Same)).ok_or(Unsure),
+                None => Ok(Some(Original::Absent)),
+            }
+        };
+        let within = |unit: Object<'_>| within(unit).unwrap_or(Some(Original::Unsure));
+        UNITS.with_borrow(|handles| handles.iter().find_map(|handle| self.class.with_instance(*handle, within)))
     }
 
     fn among_known(&self, entity: Object<'_>) -> Option<(Val, Val)> {
