@@ -45,7 +45,8 @@ impl Column {
             ColumnType::Dynamic => {
                 vec![
                     part(rows("typeof({}) IN ('integer', 'real')"), true),
-                    part(rows("typeof({}) IN ('text', 'blob')"), false),
+                    // Every number sorts before any text, and an index can tell that there is no such row.
+                    part(rows("{} >= ''"), false),
                 ]
             }
             ColumnType::Integer { .. } | ColumnType::Bit | ColumnType::Double => vec![part(Formula::Fixed(true), true)],
@@ -159,5 +160,10 @@ pub(super) fn each_part(
     {
         return Ok(Formula::Leaf(low.clone()));
     }
-    Ok(Formula::any(parts.into_iter().zip(clauses).map(|(part, clause)| Formula::all([clause, part.guard]))))
+    // The tests of text are costly, and SQLite goes from left to right.
+    let guarded = |(part, clause): (Part<'_>, Clause)| match part.is_number {
+        true => Formula::all([clause, part.guard]),
+        false => Formula::all([part.guard, clause]),
+    };
+    Ok(Formula::any(parts.into_iter().zip(clauses).map(guarded)))
 }
