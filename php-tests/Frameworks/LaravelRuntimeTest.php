@@ -10,6 +10,8 @@ use Grant\SchemaException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Throws;
 use Illuminate\Http\Request;
+use Illuminate\Queue\Events\JobProcessing;
+use Illuminate\Queue\Jobs\SyncJob;
 use PHPUnit\Framework\Attributes\DataProvider;
 
 /** What the adapter keeps between checks, and when it lets go. */
@@ -26,7 +28,7 @@ final class LaravelRuntimeTest extends LaravelCase
     {
         return [
             'a new request' => [fn ($app) => $app->instance('request', Request::create('/'))],
-            'a job' => [fn ($app) => $app['events']->dispatch('Illuminate\Queue\Events\JobProcessing')],
+            'a job' => [fn ($app) => $app['events']->dispatch(new JobProcessing('', new SyncJob($app, '{}', '', '')))],
             'a scheduled task' => [
                 fn ($app) => $app['events']->dispatch('Illuminate\Console\Events\ScheduledTaskStarting'),
             ],

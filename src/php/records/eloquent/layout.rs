@@ -88,9 +88,8 @@ impl Layout {
             declaring.is_none_or(|declaring| declaring.name().eq_ignore_ascii_case(MODEL.as_bytes()))
         };
         let inherits = |methods: &str| methods.split(' ').all(is_eloquents);
-        let has_hooks = class.properties().iter().any(|(name, property)| {
-            property.has_get_hook() && Class::loaded(MODEL).is_none_or(|base| base.property(name).is_some())
-        });
+        let is_hooked = |(name, _): &(Vec<u8>, Property)| class.property(name).is_some_and(Property::has_get_hook);
+        let has_hooks = Class::loaded(MODEL).is_none_or(|base| base.properties().iter().any(is_hooked));
         let reads_as_usual = inherits(READING) && !has_hooks;
         Self {
             attributes: slot("attributes"),
@@ -139,7 +138,7 @@ impl Layout {
     /// Whether a column that has no accessor is certain to be read as its raw value.
     #[inline]
     pub fn gives_as_it_is(&self, model: Object<'_>, column: &Val, raw: &Val) -> Result<bool> {
-        if !self.reads_as_usual || self.has_cast_objects(model) {
+        if !self.reads_as_usual || model.is_lazy() || self.has_cast_objects(model) {
             return Ok(false);
         }
         let is_kept_by = |cast: Val| {
@@ -152,11 +151,17 @@ impl Layout {
         };
         Ok(match self.casts.of(model).at(column) {
             Some(cast) => is_kept_by(cast) && !self.may_be_date(model, column)?,
-            None if self.primary_key.of(model).as_bytes() == column.as_bytes() => {
-                self.casts_key_as_usual && is_kept_by(self.key_type.of(model))
+            None if self.is_key(model, column) => {
+                self.casts_key_as_usual && is_kept_by(self.key_type.of(model)) && !self.may_be_date(model, column)?
             }
             None => raw.as_scalar() == Scalar::Null || !self.may_be_date(model, column)?,
         })
+    }
+
+    /// The key has a cast that is not among the others.
+    #[inline]
+    pub fn is_key(&self, model: Object<'_>, column: &Val) -> bool {
+        self.primary_key.of(model).as_bytes() == column.as_bytes()
     }
 
     #[inline]

@@ -26,7 +26,8 @@ fn call_protected(model: Object<'_>, method: &str, arguments: &[Val]) -> Result<
 pub fn shown(model: Object<'_>, wanted: &dyn Fn(&[u8]) -> bool) -> Result<Option<Val>> {
     let layout = Layout::of(model.class());
     let appends_wanted = layout.appends.of(model).entries().any(|(_, name)| name.with_key(wanted));
-    if !layout.shows_as_usual || appends_wanted || layout.has_cast_objects(model) || may_lead_back(&layout, model)? {
+    let is_usual = layout.shows_as_usual && !model.is_lazy();
+    if !is_usual || appends_wanted || layout.has_cast_objects(model) || may_lead_back(&layout, model)? {
         return Ok(None);
     }
     let (attributes, hidden, visible) = (layout.attributes(model), layout.hidden.of(model), layout.visible.of(model));
@@ -80,7 +81,7 @@ fn usual_date(layout: &Layout, model: Object<'_>, column: &Val, raw: &Val) -> Re
         return Ok(None);
     }
     let is_date = match (layout.casts.of(model).at(column), layout.is_timestamp(model, column)?) {
-        (None, true) => model.ask("usestimestamps")?.is_true(),
+        (None, true) if !layout.is_key(model, column) => model.ask("usestimestamps")?.is_true(),
         (Some(cast), false) => matches!(cast.as_bytes(), Some(b"datetime" | b"immutable_datetime")),
         _ => false,
     };
