@@ -29,7 +29,7 @@ final class Keys
                 "$key IN (" . sprintf(self::SHARED, $other, 'userId = ?') . ')',
                 range(1, 20),
             );
-        $own = static fn (string $column, array $values): Closure
+        $own = /** @param list<int|string> $values */ static fn (string $column, array $values): Closure
             => static fn (): Comparison => self::compare("\$resource.$column = \$user.id", "$column = ?", $values);
         return [
             '`where`, shared by a CHAR(36) key' => $joined('code', 'code'),
