@@ -150,6 +150,26 @@ final class NumbersTest extends AnswersCase
         }
     }
 
+    public function testTextPastTheEndsOfAnIntegerIsNoneOfItsValuesAndStopsNoUpdate()
+    {
+        $ends = ['BIGINT' => [PHP_INT_MIN, PHP_INT_MAX], 'BIGINT UNSIGNED' => [0, '18446744073709551615']];
+        foreach ($ends as $type => [$least, $most]) {
+            $pdo = Server::reset(
+                "CREATE TABLE docs (id INT, n $type, KEY (n))",
+                "INSERT INTO docs VALUES (1, $least), (2, $most), (3, 3)",
+                'CREATE TABLE links (doc VARCHAR(30) CHARSET utf16)',
+                "INSERT INTO links VALUES ('{$least}0'), ('{$most}0'), ('-1'), (''), ('x'), (' 3'), ('+3'), ('3.0')",
+            );
+            $this->assertGranted([], $condition = 'SELECT 1 FROM links WHERE doc = $resource.n');
+            $pdo->exec("INSERT INTO links VALUES ('$least'), ('$most')");
+            $this->assertGranted([1, 2], $condition);
+            $grant = P::member([P::allow($condition)], $pdo);
+            $where = $grant->where(P::USER, $grant->mayAccess('member', 'read', 'Article'), 'docs');
+            ($update = $pdo->prepare("UPDATE docs SET id = -id WHERE $where->sql"))->execute($where->params);
+            $this->assertSame(2, $update->rowCount());
+        }
+    }
+
     public function testAValueThatADerivedTableSelectsTakesTheTypeThatItsColumnMeets()
     {
         Server::reset(

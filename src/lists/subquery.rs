@@ -159,10 +159,18 @@ fn as_derived_table(table: &Table<'_>, statement: &Statement, written: &str) -> 
 /// text spells. Selecting those lets the server start from the statement's rows, and look each up by the outer index.
 fn integer_in_text(plan: &Plan<'_>, index: usize, slot: &Slot, column: &Column, renames: &[Edit]) -> Option<Edit> {
     let peer = slot.usage.peer().filter(|peer| peer.pins_rows && peer.expression.is_column && slot.flag.is_none())?;
-    let is_case =
-        matches!((&column.kind, plan.expected(index)), (ColumnType::Integer { .. }, (Expected::Text(_), None)));
-    let text =
-        Characters { sql: plan.statement.edited(&peer.lone_place().filter(|_| is_case)?, renames), is_bytes: false };
+    let (ColumnType::Integer { wide }, (Expected::Text(collation), None)) = (&column.kind, plan.expected(index)) else {
+        return None;
+    };
+    let text = Characters { sql: plan.statement.edited(&peer.lone_place()?, renames), is_bytes: false };
+    // CONV costs less than a pattern, but MySQL's warns of text that is no number.
+    if plan.types.as_ref().is_some_and(|types| types.is_mariadb) {
+        let (base, cast) = if *wide { ("10", "UNSIGNED") } else { ("-10", "SIGNED") };
+        let digits = sql!("CONV(", text.sql, ", ", base, ", ", base, ")");
+        let integer =
+            sql!("IF(", text.sql, " = ", collation.impose(&digits), ", CAST(", digits, " AS ", cast, "), NULL)");
+        return Some((peer.pair.clone()?, integer));
+    }
     // Spaces after the digits count only where the collation says so.
     let is_integer = sql!(text.matches("(0|-?[1-9][0-9]{0,19}) *"), " AND ", text.sql, " = RTRIM(", text.sql, ")");
     Some((peer.pair.clone()?, sql!("IF(", is_integer, ", CAST(", text.readable(), " AS DECIMAL(20, 0)), NULL)")))
