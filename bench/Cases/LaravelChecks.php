@@ -30,25 +30,25 @@ final class LaravelChecks
     /** @return array<string, Closure(): Comparison> */
     public static function cases(): array
     {
+        require_once 'Illuminate/autoload.php';
         // One check in a hundred has the other answer, which shows that both sides really decide.
         [$own, $other] = [[2, ...array_fill(0, 99, 1)], [1, ...array_fill(0, 99, 2)]];
         return [
-            'Laravel, `$user->can()` granted' => static fn (): Comparison => self::checks(Post::class, $own, 0.6),
-            'Laravel, `$user->can()` denied' => static fn (): Comparison => self::checks(Post::class, $other, 0.6),
+            'Laravel, `$user->can()` granted' => static fn (): Comparison => self::checks(new Post(), $own, 0.6),
+            'Laravel, `$user->can()` denied' => static fn (): Comparison => self::checks(new Post(), $other, 0.6),
             'Laravel, `$user->can()` as `grant:install` sets it up'
-                => static fn (): Comparison => self::checks(Post::class, $own, 0.6, self::AS_INSTALLED),
+                => static fn (): Comparison => self::checks(new Post(), $own, 0.6, self::AS_INSTALLED),
             'Laravel, an ability that Grant does not govern'
-                => static fn (): Comparison => self::checks(Invoice::class, $own, 1.15),
+                => static fn (): Comparison => self::checks(new Invoice(), $own, 1.15),
             'Laravel, a JSON page of 50 rows' => self::page(...),
         ];
     }
 
     /**
-     * @param class-string<Post|Invoice> $class
      * @param list<int> $owners
      * @param array<string, mixed> $settings
      */
-    private static function checks(string $class, array $owners, float $goal, array $settings = []): Comparison
+    private static function checks(Model $blank, array $owners, float $goal, array $settings = []): Comparison
     {
         $site = new Site($settings);
         $user = User::author(1);
@@ -60,7 +60,7 @@ final class LaravelChecks
             }
             return $answer;
         };
-        $model = static fn (int $owner): Model => (new $class())->newFromBuilder(['id' => 1, 'user_id' => $owner]);
+        $model = static fn (int $owner): Model => $blank->newFromBuilder(['id' => 1, 'user_id' => $owner]);
         $models = array_map($model, $owners);
         return new Comparison($models, $side($site->withGrant), $side($site->withPolicies), self::AGAINST, $goal);
     }

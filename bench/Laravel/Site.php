@@ -41,7 +41,6 @@ final class Site
     /** @param array<string, mixed> $settings For config/grant.php. */
     public function __construct(array $settings)
     {
-        require_once 'Illuminate/autoload.php';
         $this->folder = new Folder();
         $this->folder->write('policy.json', self::POLICY);
         $this->app = new Application($this->folder->path);

@@ -28,6 +28,14 @@ final class LaravelAbilitiesTest extends BoardsCase
         $this->assertStringContainsString('banned', $decision->message);
     }
 
+    public function testItReachesTheScopeAndTheAuthorizerToo()
+    {
+        $this->policy(['Card' => [P::ban('any', 'delete'), P::allow('any', '*', '*')]]);
+        $count = fn ($ability) => Card::grantedTo($this->me, $ability)->count();
+        $this->assertSame([0, 4], [$count('deleteAny'), $count('restoreAny')]);
+        $this->assertNull((new Authorizer())->access($this->me, 'deleteAny', Card::find(1)));
+    }
+
     public function testTheApplicationsOwnRuleForManyIsNarrowedButNeverWidened()
     {
         $this->policy(['Card' => [P::allow(self::MINE, '*', 'delete')]]);

@@ -48,6 +48,19 @@ final class LaravelResourcesTest extends BoardsCase
         );
     }
 
+    public function testItIsSoTooWhenItsToArrayIsCalledDirectly()
+    {
+        $resource = new Shaped($card = Card::find(1));
+        $this->assertSame(self::RYE, $resource->toArray(request()));
+        $this->assertSame([self::RYE, self::RYE], [$resource->resolve(), $resource->toArray(request())]);
+        $this->assertSame([$card, 'Rye', true], [$resource->resource, $resource->title, isset($resource->resource)]);
+        $this->assertSame([true, false], [isset($resource->title), isset($resource->code)]);
+        $this->assertSame(self::RYE, unserialize(serialize($resource))->toArray(request()));
+        $resource->load('board');
+        $this->assertSame(['id' => 1, 'name' => 'Plans'], (array) $resource->toArray(request())['board']);
+        $this->assertFalse(self::passes(fn () => (new Shaped(Card::find(3)))->toArray(request())));
+    }
+
     public static function bodies()
     {
         $board = ['id' => 1, 'name' => 'Plans'];

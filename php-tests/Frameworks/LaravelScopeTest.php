@@ -44,6 +44,12 @@ final class LaravelScopeTest extends BoardsCase
             'an expression' => [fn ($query) => tap($query->getQuery())->get()->where($query->raw('1 or id'), 4)],
             'as a subquery' => [fn ($query) => Card::whereIn('id', $query->getQuery()->select('id'))],
             'as a table' => [fn ($query) => Card::fromSub($query->withoutGlobalScopes(), 'cards')],
+            'the base query in a union' => [
+                fn ($query) => Card::whereKey(1)->toBase()->union($query->getQuery()),
+            ],
+            'with its conditions dropped' => [
+                fn ($query) => $query->getQuery()->cloneWithout(['wheres'])->cloneWithoutBindings(['where']),
+            ],
             'in a union' => [fn ($query) => Card::whereKey(1)->union($query->withoutGlobalScopes())],
         ];
     }

@@ -16,7 +16,7 @@ trait Grantable
     /**
      * Keeps the rows that the user may view, or has another ability on. A null user is a guest.
      *
-     * @param array<string, string> $columns Field paths and their columns, where the names differ.
+     * @param array<string> $columns Field paths and their columns, where the names differ.
      * @param list<string> $visible Fields that must be shown on each row, because the query searches or sorts by them.
      */
     public function scopeGrantedTo(

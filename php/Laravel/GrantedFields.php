@@ -8,6 +8,7 @@ use Grant\Laravel\Output\Decided;
 use Grant\Laravel\Output\Items;
 use Grant\Laravel\Output\JsonApiParts;
 use Grant\Laravel\Output\Rendering;
+use Grant\Laravel\Output\WatchesResource;
 use Illuminate\Auth\Access\AuthorizationException;
 use Illuminate\Http\Request;
 use Illuminate\Http\Resources\Json\AnonymousResourceCollection;
@@ -24,10 +25,12 @@ use Illuminate\Http\Resources\Json\JsonResource;
 trait GrantedFields
 {
     use JsonApiParts;
+    use WatchesResource;
 
     public function __construct(mixed $resource, mixed ...$more)
     {
         parent::__construct($resource, ...$more);
+        $this->watchResource();
         // A collection passes each item its key as well.
         if (!Items::decide($this) && count($more) === 1) {
             Items::decideOnceCollected();

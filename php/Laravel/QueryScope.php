@@ -9,6 +9,7 @@ use Grant\InputException;
 use Grant\Where;
 use Illuminate\Database\Connection;
 use Illuminate\Database\Eloquent\Builder;
+use Illuminate\Database\Eloquent\Model;
 use Illuminate\Database\Query\Builder as Query;
 use Illuminate\Database\Query\Expression;
 
@@ -23,7 +24,7 @@ final class QueryScope
     private const UNCONDITIONAL = ['truncate', 'upsert'];
 
     /**
-     * @param array<string, string> $columns
+     * @param array<string> $columns
      * @param list<string> $visible
      */
     public static function apply(Builder $builder, ?object $user, string $ability, array $columns, array $visible): void
@@ -32,11 +33,14 @@ final class QueryScope
         [$table, $alias] = self::source($query);
         /** @var Connection $connection */
         $connection = $query->getConnection();
-        $columns += CastColumns::of($builder->getModel());
+        /** @var Model $model */
+        $model = $builder->getModel();
+        /** @var array<string, string> $columns */
+        $columns += CastColumns::of($model);
         $write = static fn (Question $q): Where => $visible === []
             ? $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection)
             : $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection, $visible);
-        $where = Target::of($ability, $builder->getModel())->ask($user, $write, $connection);
+        $where = Target::of($ability, $model)->ask($user, $write, $connection);
         $clause = $query->forNestedWhere()->whereRaw($where->sql, $where->params);
 
         // At once, because of a nested closure's query Laravel keeps only the conditions.
@@ -78,9 +82,13 @@ final class QueryScope
     /** An orWhere() may have come after the clause, and another scope may have grouped the two. */
     private static function reconfine(Query $query, Query $clause): void
     {
-        /** @var list<array{query?: Query}> $wheres */
-        $wheres = $query->wheres;
-        if (self::isLoose($query) || !in_array($clause, array_column($wheres, 'query'), true)) {
+        /** @var list<array{type: string, boolean: string, query?: Query}> $wheres */
+        $wheres = $query->wheres ?: [];
+        if (($wheres[0]['query'] ?? null) === $clause && self::isLoose($wheres)) {
+            // This leaves the bindings as they are, which a union has taken already.
+            $always = ['type' => 'raw', 'sql' => '1 = 1', 'boolean' => 'and'];
+            $query->wheres = [$wheres[0], self::grouped($query, [$always, ...array_slice($wheres, 1)])];
+        } elseif (self::isLoose($wheres) || !in_array($clause, array_column($wheres, 'query'), true)) {
             self::confine($query, $clause);
         }
     }
@@ -103,20 +111,33 @@ final class QueryScope
 
     private static function confine(Query $query, Query $clause): void
     {
-        if (self::isLoose($query)) {
-            $group = $query->forNestedWhere();
-            $group->wheres = $query->wheres;
-            // The bindings stay on the outer query, in the same order.
-            $query->wheres = [['type' => 'Nested', 'query' => $group, 'boolean' => 'and']];
-        }
+        /** @var list<array{type: string, boolean: string}> $wheres */
+        $wheres = $query->wheres ?: [];
+        $query->wheres = self::isLoose($wheres) ? [self::grouped($query, $wheres)] : $wheres;
         $query->addNestedWhereQuery($clause);
     }
 
-    /** Whether an OR may stand outside all parentheses. Laravel puts none round raw SQL. */
-    private static function isLoose(Query $query): bool
+    /**
+     * Conditions in parentheses. Their bindings stay on the outer query, in the same order.
+     *
+     * @param list<array<string, mixed>> $wheres
+     * @return array<string, mixed>
+     */
+    private static function grouped(Query $query, array $wheres): array
     {
-        /** @var array{type: string, boolean: string} $where */
-        foreach ($query->wheres as $where) {
+        $group = $query->forNestedWhere();
+        $group->wheres = $wheres;
+        return ['type' => 'Nested', 'query' => $group, 'boolean' => 'and'];
+    }
+
+    /**
+     * Whether an OR may stand outside all parentheses. Laravel puts none round raw SQL.
+     *
+     * @param list<array{type: string, boolean: string, ...}> $wheres
+     */
+    private static function isLoose(array $wheres): bool
+    {
+        foreach ($wheres as $where) {
             $isRaw = in_array(strtolower($where['type']), ['raw', 'expression'], true)
                 || array_filter($where, static fn (mixed $part): bool => $part instanceof Expression) !== [];
             if ($isRaw || !str_starts_with(strtolower($where['boolean']), 'and')) {

@@ -43,14 +43,19 @@ final class Target
 
     public function question(?object $user, ?Connection $connection = null): Question
     {
-        if ($this->rule->resource === null) {
+        $resource = $this->rule->resource;
+        if ($resource === null) {
             $subject = is_string($this->subject) ? $this->subject : get_debug_type($this->subject);
             throw new InputException("`$subject` is no resource; name one under `resources` in config/grant.php");
+        }
+        $single = $this->deniedSingle($user);
+        if ($single !== null) {
+            return $single->question($user, $connection);
         }
         $grant = $this->runtime->grant();
         [$user, $roles] = $this->runtime->users->withRoles($user, $this->subject);
         $pdo = $this->runtime->connections->pdo($connection ?? $this->subject);
-        return new Question($grant, $user, $roles, $this->rule->action, $this->rule->resource, $pdo);
+        return new Question($grant, $user, $roles, $this->rule->action, $resource, $pdo);
     }
 
     /**
@@ -93,7 +98,6 @@ final class Target
     public function explain(?object $user, ?object $record = null): Decision
     {
         $record ??= is_object($this->subject) ? $this->subject : [];
-        return ($this->deniedSingle($user) ?? $this)->ask($user, static fn (Question $q): Decision
-            => $q->explain($record));
+        return $this->ask($user, static fn (Question $q): Decision => $q->explain($record));
     }
 }

@@ -47,9 +47,14 @@ final class Verdict
             return $isAllowed;
         }
         $usual = $isAllowed ? null : self::usualDenial($question->gate);
-        return $usual === null
-            ? new Response($isAllowed, $words)
-            : Response::deny($words, $usual->code())->withStatus($usual->status());
+        if ($usual === null || !method_exists($usual, 'status')) {
+            return new Response($isAllowed, $words);
+        }
+        /**
+         * @mago-expect analysis:non-existent-method The oldest Laravel has no status, and no usual denial either.
+         * @var Response
+         */
+        return Response::deny($words, $usual->code())->withStatus($usual->status());
     }
 
     /** An application may answer every denial with a 404, and its words must not change that. */

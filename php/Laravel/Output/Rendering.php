@@ -63,11 +63,15 @@ final class Rendering
      */
     public static function with(JsonResource $resource, object $model, Closure $render): array
     {
+        $isWatched = !array_key_exists('resource', get_object_vars($resource));
         [$own, $resource->resource] = [$resource->resource, $model];
         try {
             return $render();
         } finally {
             $resource->resource = $own;
+            if ($isWatched) {
+                unset($resource->resource);
+            }
         }
     }
 
