@@ -4,8 +4,10 @@ declare(strict_types=1);
 
 namespace Grant\Laravel;
 
+use Grant\Actor;
 use Grant\Laravel\Database\Memory;
 use Illuminate\Database\Eloquent\Model;
+use ReflectionMethod;
 
 /**
  * A copy of the user for conditions to read, on which what they load can stay without reaching any output.
@@ -22,6 +24,10 @@ final class UserCopy
 
     public readonly Model $model;
     public readonly ?Spatie $spatie;
+
+    /** The copy with its roles, where those cannot change before it does. */
+    public ?Actor $actor = null;
+    private ?bool $hasFixedRoles = null;
 
     /** @var array<mixed> */
     private readonly array $properties;
@@ -44,6 +50,23 @@ final class UserCopy
                 $memory->watch($holder->getConnection());
             });
         }
+    }
+
+    /** Whether its roles are columns or spatie's. The application's own code may go by the session or the clock. */
+    public function hasFixedRoles(): bool
+    {
+        $user = $this->model;
+        $isEloquents = static fn (string $method): bool => (new ReflectionMethod($user, $method))->class === Model::class;
+        $isColumn = static function (string $name) use ($user): bool {
+            $cast = (string) ($user->getCasts()[$name] ?? 'string');
+            return !method_exists($user, $name) && !property_exists($user, $name) && !$user->hasGetMutator($name)
+                && !$user->isRelation($name) && !$user->relationLoaded($name)
+                && !is_object($user->getAttributes()[$name] ?? null)
+                && (in_array($cast, ['string', 'int', 'integer', 'array', 'json'], true) || enum_exists($cast));
+        };
+        return $this->hasFixedRoles ??= $isEloquents('getAttribute') && $isEloquents('getAttributeValue')
+            && $isEloquents('offsetGet') && $isColumn('role')
+            && ($this->spatie !== null || isset($user->getAttributes()['role']) || $isColumn('roles'));
     }
 
     public function isStillOf(Model $user, Memory $memory): bool

@@ -24,8 +24,6 @@ final class Users
     /** @var array<string, bool> By class. */
     private array $usesSpatie = [];
 
-    /** Whether nothing but the user's own fields bears on its roles. */
-    private readonly bool $isSelfContained;
     private readonly bool $remembers;
     private readonly bool $hasPolicy;
 
@@ -36,20 +34,26 @@ final class Users
     ) {
         [$this->remembers, $this->hasPolicy] = [$rulebook->remembers, $rulebook->hasPolicy];
         $this->copies = new WeakMap();
-        $this->isSelfContained = !$settings->hasRolesHook && $settings->userRole === null;
     }
 
     /** What can() takes. The usual user goes as it is, and the extension reads its `role`. */
     public function actor(?object $user, object $subject): object
     {
-        if (
-            $this->isSelfContained && $user instanceof Model && $user !== $subject
-            && !($this->usesSpatie[$user::class] ??= Spatie::isUsedBy($user))
-            && is_string($user->getAttributes()['role'] ?? null)
-        ) {
-            return $this->remembers ? $this->copy($user)->model : $user;
+        if (!$user instanceof Model || $user === $subject || $this->settings->hasRolesHook) {
+            return new Actor(...$this->withRoles($user, $subject));
         }
-        return new Actor(...$this->withRoles($user, $subject));
+        $usesSpatie = $this->usesSpatie[$user::class] ??= Spatie::isUsedBy($user);
+        if (!$usesSpatie && !$this->remembers) {
+            $isUsual = $this->settings->userRole === null && \is_string($user->getAttributes()['role'] ?? null);
+            return $isUsual ? $user : new Actor(...$this->withRoles($user, $subject));
+        }
+        $copy = $this->copy($user);
+        if ($copy->actor !== null) {
+            return $copy->actor;
+        }
+        $actor = new Actor(...$this->withRoles($user, $subject));
+        $copy->actor = $copy->hasFixedRoles() ? $actor : null;
+        return $actor;
     }
 
     /** @return array{array<mixed>|object, UnitEnum|iterable<mixed>|string} */
