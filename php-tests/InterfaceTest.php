@@ -78,6 +78,8 @@ final class InterfaceTest extends TestCase
             'changes' => [],
             'columns' => [],
             'resources' => [],
+            'actions' => [],
+            'visible' => [],
         ];
         foreach ([$grant, $permission, new Grant\Inspector($grant), new Grant\Actor([], [])] as $object) {
             foreach ((new ReflectionClass($object))->getMethods(\ReflectionMethod::IS_PUBLIC) as $method) {

@@ -149,11 +149,21 @@ final class Grant implements Decider
         throw new MissingExtension();
     }
 
+    public function remembering(): Grant
+    {
+        throw new MissingExtension();
+    }
+
+    public function forget(): void
+    {
+        throw new MissingExtension();
+    }
+
     /**
      * Sets the listener, or with null removes it. Copies made later keep it.
      *
-     * It receives each decision of can(), access(), accessAll(), filter(), checkPolicy(), authorizeChanges() and
-     * perform(), with no field's value. If it throws, so does that method.
+     * It receives each decision of can(), access(), accessAll(), abilities(), filter(), checkPolicy(),
+     * authorizeChanges() and perform(), with no field's value. If it throws, so does that method.
      *
      * @param (callable(Decision): mixed)|null $listener
      */
@@ -262,13 +272,24 @@ final class Grant implements Decider
         throw new MissingExtension();
     }
 
+    public function abilities(
+        array|object $user,
+        string $resourceName,
+        iterable $resources,
+        array $actions,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): array {
+        throw new MissingExtension();
+    }
+
     public function where(
         array|object $user,
         Permission $permission,
-        string $table,
+        ?string $table = null,
         ?string $alias = null,
         array $columns = [],
         #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+        array $visible = [],
     ): Where {
         throw new MissingExtension();
     }

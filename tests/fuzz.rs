@@ -3,7 +3,7 @@
 //! It runs a fixed number of seeded rounds, or with `GRANT_FUZZ_SECONDS`, fresh ones for that long.
 
 use grant::{
-    condition::Condition,
+    condition::{Definitions, Parser},
     database::NoDatabase,
     decide::{Decider, Explanation, Permission, Trace},
     fields::Viewer,
@@ -107,7 +107,7 @@ fn outside_quotes(sql: &str) -> String {
 }
 
 fn check_condition(text: &str) {
-    match Condition::parse_rule(text) {
+    match Parser::new(&Definitions::default()).rule(text) {
         Err(fault) => assert!(text.get(fault.span.clone()).is_some() && !fault.cause.is_empty(), "{fault:?}"),
         Ok(condition) => {
             for (_, statement) in condition.statements() {

@@ -1,6 +1,6 @@
 //! Which tests are the same, however they are spelt.
 
-use crate::condition::{Check, Literal, Operand, sql::Flag};
+use crate::condition::{Check, Literal, Node, Operand, Quantifier, sql::Flag};
 
 /// Text that two tests share only if they mean the same; `None` for one that is always unknown.
 pub fn canonical(check: &Check) -> Option<String> {
@@ -15,14 +15,36 @@ pub fn canonical(check: &Check) -> Option<String> {
         Check::Sql(statement) => statement.slots.iter().fold(statement.sql.to_string(), |text, slot| {
             format!("{text}; {}{}", operand(&slot.operand), slot.flag.map_or("", Flag::suffix))
         }),
+        Check::Has(reference) => format!("has({reference})"),
+        Check::Quantified(quantifier) => {
+            let Quantifier { is_every, variable, list, body } = &**quantifier;
+            format!("{}({variable} in {list}, {})", if *is_every { "every" } else { "some" }, node(body))
+        }
+        Check::Can(delegation) => {
+            let target = delegation.target.as_ref().map_or("$resource".into(), ToString::to_string);
+            format!("can({}, {target})", delegation.action.as_deref().unwrap_or("$action"))
+        }
         Check::Unknown => return None,
     })
+}
+
+fn node(whole: &Node) -> String {
+    let joined = |parts: &[Node], sign| format!("({})", parts.iter().map(node).collect::<Vec<_>>().join(sign));
+    match whole {
+        Node::Test(test) => canonical(&test.check).unwrap_or_else(|| "unknown".into()),
+        Node::Fixed(value) => value.to_string(),
+        Node::All(parts) => joined(parts, " & "),
+        Node::Any(parts) => joined(parts, " | "),
+        Node::Not(inner) => format!("!({})", node(inner)),
+    }
 }
 
 fn operand(operand: &Operand) -> String {
     match operand {
         Operand::Reference(reference) => reference.to_string(),
-        Operand::Now => "$now".into(),
+        Operand::Now(0) => "$now".into(),
+        Operand::Now(seconds) => format!("$now {seconds:+}s"),
+        Operand::Action => "$action".into(),
         Operand::Literal(Literal::Text(text)) => format!("{text:?}"),
         Operand::Literal(other) => format!("{other:?}"),
     }

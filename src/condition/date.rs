@@ -126,6 +126,10 @@ pub fn now() -> i64 {
     jiff::Timestamp::now().as_microsecond()
 }
 
+pub fn moved(instant: i64, seconds: i64) -> i64 {
+    instant.saturating_add(seconds.saturating_mul(SECOND))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

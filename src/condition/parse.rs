@@ -1,399 +1,304 @@
-//! Condition text to a tree. Every mistake is found here, so that evaluating cannot fail on the text.
+//! Condition text to a tree: `&`, `|` and `!`, the functions, and the uses of definitions.
 
 use super::{
-    compare::Op,
-    limits::{MAX_BYTES, MAX_DEPTH},
-    literal::Literal,
-    reference::{Operand, Reference, is_name_char},
+    arguments::{ANY_ARGUMENT, arguments, can, close, has},
+    comparison::comparison,
+    cursor::{Cursor, Parsed, Position, after_word, ends_part},
+    definitions::{Definition, Definitions, FUNCTIONS, is_identifier},
+    limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES},
+    names::{Names, Term, is_built_in},
+    reference::{Operand, Reference, Root, is_name_char},
     sql::Statement,
-    tree::{Check, Condition, Node, Test},
+    tree::{Check, Condition, Node, Parts, Quantifier, Test},
 };
 use crate::value::{
     Fault,
-    name::{did_you_mean, is_space, printable, trim, trim_start},
+    name::{Name, did_you_mean, printable, trim, trim_start},
 };
-use smallvec::{SmallVec, smallvec};
-use std::ops::Range;
+use smallvec::smallvec;
+use std::{ops::Range, rc::Rc};
 
-type Parsed<T> = Result<T, Fault>;
-type Parts = SmallVec<[Node; 4]>;
+/// Parses the conditions of one file, which share its definitions and a bound on writing them out.
+pub struct Parser<'d> {
+    definitions: &'d Definitions,
+    expanded_in_file: usize,
+    /// Of the condition being parsed: its size so far, the definitions being written out, and the variables in force.
+    bytes: usize,
+    inside: Vec<Rc<Definition>>,
+    variables: u8,
+    has_sql: bool,
+    has_functions: bool,
+}
 
-impl Condition {
-    /// Parses `records`, `after` or a `require` entry.
-    pub fn parse(text: &str) -> Parsed<Self> {
-        Self::parse_as(text, false)
+impl<'d> Parser<'d> {
+    pub fn new(definitions: &'d Definitions) -> Self {
+        let (expanded_in_file, bytes, inside, variables, has_sql, has_functions) = Default::default();
+        Self { definitions, expanded_in_file, bytes, inside, variables, has_sql, has_functions }
+    }
+
+    /// Parses `records`, `after` or an entry of `require`.
+    pub fn condition(&mut self, text: &str) -> Parsed<Condition> {
+        self.inside.clear();
+        self.parse(Cursor::new(text, Names::default()))
     }
 
     /// Parses a limit's `rule`, which may also be a lone reference.
-    pub fn parse_rule(text: &str) -> Parsed<Self> {
-        Self::parse_as(text, true)
+    pub fn rule(&mut self, text: &str) -> Parsed<Condition> {
+        let start = text.len() - trim_start(text).len();
+        match Names::default().operand(text, start) {
+            Ok((Operand::Reference(count), end))
+                if text.len() <= MAX_BYTES && text.get(end..).map(trim) == Some("") =>
+            {
+                let root = Test::node(Check::Count(count), start..end);
+                Ok(Condition {
+                    root,
+                    has_sql: false,
+                    has_functions: false,
+                    text: text.into(),
+                    warnings: Box::default(),
+                })
+            }
+            _ => self.condition(text),
+        }
     }
 
-    fn parse_as(text: &str, rule: bool) -> Parsed<Self> {
-        if text.len() > MAX_BYTES {
+    /// Finds the mistakes that a definition has whatever it is given, and returns its warnings.
+    pub fn check(&mut self, definition: &Rc<Definition>) -> Parsed<Box<[Fault]>> {
+        let mut names = Names::default();
+        for name in &definition.parameters {
+            let unknown = Reference { root: ANY_ARGUMENT, first: Name::new(name), rest: Box::default() };
+            names.bind(name, Term::Operand(Operand::Reference(unknown)));
+        }
+        self.inside = vec![definition.clone()];
+        Ok(self.parse(Cursor::new(&definition.text, names))?.warnings)
+    }
+
+    fn parse(&mut self, mut cursor: Cursor<'_>) -> Parsed<Condition> {
+        if cursor.text.len() > MAX_BYTES {
             return Err(Fault::new(0..0, "the condition is longer than the limit of 64 KiB"));
         }
-        let mut parser = Parser { text, at: 0, has_sql: false, warnings: Vec::new() };
-        let root = match rule.then(|| parser.lone_reference()).flatten() {
-            Some(count) => count,
-            None if trim(text).is_empty() => Node::Fixed(false),
-            None => parser.whole()?,
-        };
-        Ok(Self { root, has_sql: parser.has_sql, text: text.into(), warnings: parser.warnings.into() })
-    }
-}
-
-struct Parser<'t> {
-    text: &'t str,
-    at: usize,
-    has_sql: bool,
-    warnings: Vec<Fault>,
-}
-
-/// Where an operand stands, which decides where unquoted text ends.
-#[derive(Clone, Copy, PartialEq)]
-enum Position {
-    Left,
-    Right,
-    Item,
-}
-
-#[derive(Clone)]
-struct Side {
-    operand: Operand,
-    span: Range<usize>,
-    /// Unquoted text that looks like a name.
-    bare_name: bool,
-}
-
-/// The rest of `text` after `word`, in any letter case, if it starts with that whole word.
-#[inline(always)]
-fn after_word<'t>(text: &'t str, word: &str) -> Option<&'t str> {
-    if !text.as_bytes().first()?.eq_ignore_ascii_case(word.as_bytes().first()?) {
-        return None;
-    }
-    let (head, rest) = text.split_at_checked(word.len())?;
-    (head.eq_ignore_ascii_case(word) && !rest.starts_with(is_name_char)).then_some(rest)
-}
-
-fn starts_membership(text: &str) -> bool {
-    let text = after_word(text, "not").map_or(text, trim_start);
-    after_word(text, "in").is_some_and(|rest| rest.starts_with(|c| is_space(c) || c == '(' || c == '$'))
-}
-
-fn ends_part(text: &str) -> bool {
-    trim_start(text).chars().next().is_none_or(|c| matches!(c, '&' | '|' | ')'))
-}
-
-impl<'t> Parser<'t> {
-    /// Skips white space and returns what follows.
-    #[inline]
-    fn rest(&mut self) -> &'t str {
-        let rest = trim_start(self.text.get(self.at..).unwrap_or_default());
-        self.at = self.text.len() - rest.len();
-        rest
+        (self.bytes, self.variables, self.has_sql, self.has_functions) = (cursor.text.len(), 0, false, false);
+        let root = self.whole(&mut cursor, 0)?;
+        let (has_sql, has_functions) = (self.has_sql, self.has_functions);
+        Ok(Condition { root, has_sql, has_functions, text: cursor.text.into(), warnings: cursor.warnings.into() })
     }
 
-    #[inline]
-    fn eat(&mut self, symbol: &str) -> bool {
-        let found = self.rest().starts_with(symbol);
-        self.at += if found { symbol.len() } else { 0 };
-        found
-    }
-
-    /// Eats a symbol that may be doubled.
-    #[inline]
-    fn eat_joint(&mut self, symbol: u8) -> bool {
-        let length = self.rest().bytes().take(2).take_while(|byte| *byte == symbol).count();
-        self.at += length;
-        length > 0
-    }
-
-    fn eat_word(&mut self, word: &str) -> bool {
-        let found = after_word(self.rest(), word).is_some();
-        self.at += if found { word.len() } else { 0 };
-        found
-    }
-
-    fn expected(&mut self, what: &str) -> Fault {
-        let word = self.rest().split(is_space).next().unwrap_or_default();
-        let found = if word.is_empty() { "the end".into() } else { format!("`{}`", printable(word)) };
-        let help = match word.to_ascii_lowercase().as_str() {
-            "and" => Some("write `&`"),
-            "or" => Some("write `|`"),
-            "is" => Some("write `= null` or `!= null`"),
-            "/i" | "/f" | "/b" | "/d" => Some("a reference takes a flag only inside SQL"),
-            _ => None,
-        };
-        Fault::new(self.at..self.at + word.len(), format!("expected {what}, found {found}"))
-            .or_help(help.map(Into::into))
-    }
-
-    fn lone_reference(&self) -> Option<Node> {
-        let start = self.text.len() - trim_start(self.text).len();
-        match Reference::parse(self.text, start).ok()? {
-            (Operand::Reference(count), end) if trim(self.text.get(end..)?).is_empty() => {
-                Some(test(Check::Count(count), start..end))
-            }
-            _ => None,
+    fn whole(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
+        if cursor.rest().is_empty() {
+            return Ok(Node::Fixed(false));
         }
+        let root = self.either(cursor, depth)?;
+        if cursor.rest().is_empty() { Ok(root) } else { Err(cursor.expected("`&`, `|` or the end")) }
     }
 
-    fn whole(&mut self) -> Parsed<Node> {
-        let root = self.either(0)?;
-        if self.rest().is_empty() { Ok(root) } else { Err(self.expected("`&`, `|` or the end")) }
-    }
-
-    fn either(&mut self, depth: usize) -> Parsed<Node> {
-        let mut parts: Parts = smallvec![self.both(depth)?];
-        while self.eat_joint(b'|') {
-            parts.push(self.both(depth)?);
+    fn either(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
+        let mut parts: Parts = smallvec![self.both(cursor, depth)?];
+        while cursor.eat_joint(b'|') {
+            parts.push(self.both(cursor, depth)?);
         }
-        Ok(joined(parts, Node::Any))
+        Ok(Node::joined(parts, Node::Any))
     }
 
-    fn both(&mut self, depth: usize) -> Parsed<Node> {
-        let mut parts: Parts = smallvec![self.part(depth)?];
-        while self.eat_joint(b'&') {
-            parts.push(self.part(depth)?);
+    fn both(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
+        let mut parts: Parts = smallvec![self.part(cursor, depth)?];
+        while cursor.eat_joint(b'&') {
+            parts.push(self.part(cursor, depth)?);
         }
-        Ok(joined(parts, Node::All))
+        Ok(Node::joined(parts, Node::All))
     }
 
-    fn part(&mut self, depth: usize) -> Parsed<Node> {
-        let rest = self.rest();
-        let start = self.at;
-        if self.eat("!") {
-            if !self.eat("(") {
-                return Err(self.expected("`(` after `!`").help("negate with `!( … )`"));
-            }
-            return Ok(Node::Not(Box::new(self.group(depth + 1)?)));
+    fn part(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
+        let rest = cursor.rest();
+        let start = cursor.at;
+        if rest.starts_with('$') {
+            return comparison(cursor);
         }
-        if self.eat("(") {
-            return self.group(depth + 1);
+        if cursor.eat("!") {
+            let negated = match function_name(cursor.rest()) {
+                Some(name) => self.call(cursor, name, depth + 1)?,
+                None if cursor.eat("(") => self.group(cursor, cursor.at - 1, depth + 1)?,
+                None => return Err(cursor.expected("`(` after `!`").help("negate with `!( … )`")),
+            };
+            return Ok(Node::Not(Box::new(negated)));
+        }
+        if cursor.eat("(") {
+            return self.group(cursor, start, depth + 1);
         }
         if after_word(rest, "select").or(after_word(rest, "with")).is_some() {
-            let (statement, end, doubts) = Statement::parse(self.text, start, depth)?;
-            self.warnings.extend(doubts);
-            (self.at, self.has_sql) = (end, true);
-            let length = trim(self.text.get(start..end).unwrap_or_default()).len();
-            return Ok(test(Check::Sql(statement.into()), start..start + length));
+            let (statement, end, doubts) = Statement::parse(cursor.text, start, depth, &cursor.names)?;
+            cursor.warnings.extend(doubts);
+            (cursor.at, self.has_sql) = (end, true);
+            let length = trim(cursor.text.get(start..end).unwrap_or_default()).len();
+            return Ok(Test::node(Check::Sql(statement.into()), start..start + length));
         }
         for (word, value) in [("any", true), ("none", false)] {
             if after_word(rest, word).is_some_and(ends_part) {
-                self.at += word.len();
+                cursor.at += word.len();
                 return Ok(Node::Fixed(value));
             }
         }
-        self.comparison()
+        match function_name(rest) {
+            Some(name) => self.call(cursor, name, depth + 1),
+            None => comparison(cursor).map_err(|fault| self.with_missing_parentheses(rest, fault)),
+        }
     }
 
-    fn group(&mut self, depth: usize) -> Parsed<Node> {
-        let opening = self.at - 1..self.at;
-        if depth > MAX_DEPTH {
-            return Err(Fault::new(opening, "the condition is nested deeper than the limit of 64"));
-        }
-        let inner = self.either(depth)?;
-        if self.rest().is_empty() {
-            return Err(Fault::new(opening, "this `(` is never closed"));
-        }
-        if self.eat(")") { Ok(inner) } else { Err(self.expected("`&`, `|` or `)`")) }
+    /// A condition up to the `)` for the `(` at `opening`.
+    fn group(&mut self, cursor: &mut Cursor<'_>, opening: usize, depth: usize) -> Parsed<Node> {
+        check_depth(depth, opening..opening + 1)?;
+        let inner = self.either(cursor, depth)?;
+        close(cursor, opening, "`&`, `|` or `)`").map(|()| inner)
     }
 
-    fn comparison(&mut self) -> Parsed<Node> {
-        let left = self.side(Position::Left)?;
-        if starts_membership(self.rest()) {
-            let negated = self.eat_word("not");
-            self.eat_word("in");
-            let member = self.membership(left)?;
-            return Ok(if negated { not_in(member) } else { member });
-        }
-        let (op, length) = match self.rest().as_bytes() {
-            [b'=', b'=', ..] => (Op::Eq, 2),
-            [b'!', b'=', ..] => (Op::Ne, 2),
-            [b'<', b'=', ..] => (Op::Le, 2),
-            [b'>', b'=', ..] => (Op::Ge, 2),
-            [b'<', b'>', ..] => {
-                return Err(Fault::new(self.at..self.at + 2, "`<>` is SQL's spelling").help("write `!=`"));
+    #[inline(never)]
+    fn call(&mut self, cursor: &mut Cursor<'_>, name: &str, depth: usize) -> Parsed<Node> {
+        let start = cursor.at;
+        cursor.at += name.len();
+        cursor.eat("(");
+        let opening = cursor.at - 1;
+        match name.to_ascii_lowercase().as_str() {
+            "some" => self.quantifier(cursor, start, false, depth),
+            "every" => self.quantifier(cursor, start, true, depth),
+            "has" => has(&arguments(cursor, opening)?, start..cursor.at),
+            "can" => {
+                self.has_functions = true;
+                can(&arguments(cursor, opening)?, start..cursor.at)
             }
-            [b'=', ..] => (Op::Eq, 1),
-            [b'<', ..] => (Op::Lt, 1),
-            [b'>', ..] => (Op::Gt, 1),
-            _ => return Err(self.not_a_comparison(&left)),
+            _ => {
+                let definition = self.definition(name, start..start + name.len())?;
+                let arguments = arguments(cursor, opening)?;
+                self.expand(definition, arguments, start..cursor.at, depth)
+            }
+        }
+    }
+
+    fn quantifier(&mut self, cursor: &mut Cursor<'_>, start: usize, is_every: bool, depth: usize) -> Parsed<Node> {
+        let opening = cursor.at - 1;
+        let form = |fault: Fault| fault.help("write it like `some($tag in $resource.tags, $tag.name = urgent)`");
+        let name = cursor.rest().strip_prefix('$').and_then(|rest| rest.split(|c| !is_name_char(c)).next());
+        let name = name.filter(|name| is_identifier(name)).ok_or_else(|| form(cursor.expected("a variable")))?;
+        let place = cursor.at..cursor.at + 1 + name.len();
+        if is_built_in(name) || cursor.names.has(name) {
+            return Err(form(Fault::new(place, format!("the name `${name}` is taken"))));
+        }
+        cursor.at = place.end;
+        if !cursor.eat_word("in") {
+            return Err(form(cursor.expected("`in`")));
+        }
+        let list = cursor.side(Position::Item).map_err(form)?;
+        let Operand::Reference(list) = list.operand else {
+            return Err(form(Fault::new(list.span, "a list is needed here, and this is a single value")));
         };
-        self.at += length;
-        let right = self.side(Position::Right)?;
-        let span = left.span.start..right.span.end;
-        if left.bare_name && !self.is_early_spelling(&left) {
-            let fault = self.text_on_the_left(&left);
-            if matches!(right.operand, Operand::Literal(_)) {
-                return Err(fault);
-            }
-            self.warnings.push(fault);
+        if !cursor.eat(",") {
+            return Err(form(cursor.expected("`,` and a condition")));
         }
-        Ok(test(self.check(&left, op, right.operand, &span), span))
+        let root = Root::Variable { slot: self.variables, is_of_record: list.root.is_of_record() };
+        let variable = Reference { root, first: Name::new(name), rest: Box::default() };
+        cursor.names.bind(name, Term::Operand(Operand::Reference(variable.clone())));
+        (self.variables, self.has_functions) = (self.variables + 1, true);
+        let body = self.group(cursor, opening, depth)?;
+        self.variables -= 1;
+        cursor.names.unbind_last();
+        Ok(Test::node(Check::Quantified(Box::new(Quantifier { is_every, variable, list, body })), start..cursor.at))
     }
 
-    fn membership(&mut self, left: Side) -> Parsed<Node> {
-        if !self.eat("(") {
-            let list = self.side(Position::Right)?;
-            let span = left.span.start..list.span.end;
-            let Operand::Reference(list) = list.operand else {
-                return Err(Fault::new(list.span, "`in` needs a list").help("as in `in (a, b)` or `in $user.teamIds`"));
+    fn definition(&self, name: &str, span: Range<usize>) -> Parsed<&'d Rc<Definition>> {
+        self.definitions.named(name).ok_or_else(|| {
+            let known = self.definitions.all().iter().take(1000).map(|definition| &*definition.name);
+            let help = match name.to_ascii_lowercase().as_str() {
+                "not" => "negate with `!( … )`",
+                "now" => "write `$now`",
+                _ => "add it to `define`; SQL's functions belong in a SELECT",
             };
-            let unknown = self.always_unknown(&left, Op::Eq, &Operand::Reference(list.clone()), &span);
-            return Ok(test(if unknown { Check::Unknown } else { Check::In(left.operand, list) }, span));
-        }
-        let mut items = Vec::new();
-        while !self.eat(")") {
-            if !items.is_empty() && !self.eat(",") {
-                return Err(self.expected("`,` or `)`"));
-            }
-            if after_word(self.rest(), "select").is_some_and(|rest| rest.starts_with(is_space)) {
-                return Err(self.expected("a value").help("make the whole part one SELECT, or quote the text"));
-            }
-            items.push(self.side(Position::Item)?.operand);
-        }
-        let span = left.span.start..self.at;
-        if left.bare_name && !self.is_early_spelling(&left) && items.iter().all(|i| matches!(i, Operand::Literal(_))) {
-            return Err(self.text_on_the_left(&left));
-        }
-        let parts: Parts = items.into_iter().map(|i| test(self.check(&left, Op::Eq, i, &span), span.clone())).collect();
-        Ok(if parts.is_empty() { Node::Fixed(false) } else { joined(parts, Node::Any) })
+            Fault::new(span, format!("unknown definition `{}`", printable(name)))
+                .help(help)
+                .or_help(did_you_mean(name, known.chain(FUNCTIONS)))
+        })
     }
 
-    fn check(&mut self, left: &Side, op: Op, right: Operand, span: &Range<usize>) -> Check {
-        if self.always_unknown(left, op, &right, span) {
-            return Check::Unknown;
+    /// Parses a definition's text in place of its use at `span`.
+    fn expand(
+        &mut self,
+        definition: &Rc<Definition>,
+        arguments: Vec<Term>,
+        span: Range<usize>,
+        depth: usize,
+    ) -> Parsed<Node> {
+        let fault = |cause: String| Fault::new(span.clone(), cause);
+        let (wanted, given) = (definition.parameters.len(), arguments.len());
+        if wanted != given {
+            let cause = format!(
+                "`{}` takes {wanted} argument{}, not {given}",
+                definition.name,
+                if wanted == 1 { "" } else { "s" }
+            );
+            return Err(fault(cause).help(format!("it is defined as `{}`", definition.signature())));
         }
-        match (left.operand.clone(), right) {
-            (Operand::Reference(field), Operand::Literal(Literal::Null))
-            | (Operand::Literal(Literal::Null), Operand::Reference(field)) => Check::Null(field, op == Op::Eq),
-            (left, right) => Check::Compare(left, op, right),
+        if let Some(first) = self.inside.iter().position(|outer| Rc::ptr_eq(outer, definition)) {
+            let circle: Vec<&str> = self.inside.iter().skip(first).chain([definition]).map(|it| &*it.name).collect();
+            return Err(fault(format!("definitions use each other in a circle: `{}`", circle.join("` uses `")))
+                .help("for a tree, use `can(read, $resource.parent)`"));
         }
-    }
-
-    /// Warns of a comparison that no values can settle.
-    fn always_unknown(&mut self, left: &Side, op: Op, right: &Operand, span: &Range<usize>) -> bool {
-        if op.is_equality() && matches!(left.operand, Operand::Reference(_)) {
-            return false;
+        check_depth(depth, span.clone())?;
+        // Even an empty one costs something to write out.
+        let size = definition.text.len().max(1);
+        (self.bytes, self.expanded_in_file) = (self.bytes + size, self.expanded_in_file + size);
+        if self.bytes > MAX_BYTES {
+            return Err(fault(
+                "with its definitions written out, the condition is longer than the limit of 64 KiB".into(),
+            ));
+        } else if self.expanded_in_file > MAX_EXPANDED_BYTES {
+            return Err(fault("written out at each use, the definitions are longer than the limit of 16 MiB".into()));
         }
-        let sample = |operand: &Operand| match operand {
-            Operand::Reference(_) => None,
-            Operand::Now => Some(Literal::Date(super::date::Stamp { clock: 0, offset: None })),
-            Operand::Literal(literal) => Some(literal.clone()),
-        };
-        let help = match (sample(&left.operand), sample(right)) {
-            _ if self.is_early_spelling(left) => {
-                let (root, path) = self.written(left).split_once('.').unwrap_or_default();
-                format!("did you mean `${}.{path}`?", if root == "context" { root } else { "resource" })
-            }
-            (Some(Literal::Null | Literal::Bool(_)), _) | (_, Some(Literal::Null | Literal::Bool(_)))
-                if !op.is_equality() =>
-            {
-                "null and booleans compare only with `=` and `!=`".into()
-            }
-            (Some(a), Some(b)) if super::compare::compare(a.scalar(|_| 0), op, b.scalar(|_| 0), |_| 0).is_none() => {
-                "these two values cannot be compared".into()
-            }
-            _ => return false,
-        };
-        if self.warnings.last().is_none_or(|last| last.span != *span) {
-            self.warnings.push(Fault::new(span.clone(), "this comparison is always unknown").help(help));
-        }
-        true
+        let mut names = Names::default();
+        definition.parameters.iter().zip(arguments).for_each(|(name, argument)| names.bind(name, argument));
+        self.inside.push(definition.clone());
+        let mut node = self.whole(&mut Cursor::new(&definition.text, names), depth).map_err(|inner| {
+            let is_placed =
+                inner.cause.starts_with("in `") || inner.cause.contains("limit of") || inner.cause.contains("circle");
+            let cause =
+                if is_placed { inner.cause } else { format!("in `{}`: {}", definition.signature(), inner.cause) };
+            fault(cause).or_help(inner.help)
+        })?;
+        self.inside.pop();
+        move_to_use(&mut node, definition, &span);
+        Ok(node)
     }
 
-    fn written(&self, side: &Side) -> &'t str {
-        self.text.get(side.span.clone()).unwrap_or_default()
-    }
-
-    /// `comment.authorId` on the left, as early policy files wrote it.
-    fn is_early_spelling(&self, left: &Side) -> bool {
-        left.bare_name && self.written(left).contains('.')
-    }
-
-    fn text_on_the_left(&self, left: &Side) -> Fault {
-        let name = printable(self.written(left));
-        Fault::new(left.span.clone(), format!("`{name}` is text here, not a field"))
-            .help(format!("write `$resource.{name}`, or quote the text"))
-    }
-
-    fn not_a_comparison(&mut self, left: &Side) -> Fault {
-        let written = self.written(left);
-        if !matches!(left.operand, Operand::Literal(_)) {
-            let lone = ends_part(self.rest()).then(|| format!("compare it, as in `{} = true`", printable(written)));
-            return self.expected("`=`, `!=`, `<`, `<=`, `>`, `>=`, `in` or `not in`").or_help(lone);
-        }
-        Fault::new(left.span.clone(), format!("`{}` is not a condition", printable(written)))
-            .help("write `any`, `none`, a comparison or a SELECT")
-            .or_help(did_you_mean(written.split(is_space).next().unwrap_or_default(), ["any", "none", "SELECT"]))
-    }
-
-    fn side(&mut self, position: Position) -> Parsed<Side> {
-        let rest = self.rest();
-        let start = self.at;
-        let mut bare_name = false;
-        let operand = if ["$", "user.", "resource."].iter().any(|prefix| rest.starts_with(prefix)) {
-            let (operand, end) = Reference::parse(self.text, start)?;
-            self.at = end;
-            operand
-        } else if let Some(quote) = rest.chars().next().filter(|c| matches!(c, '\'' | '"')) {
-            let (text, _) = (rest.get(1..).and_then(|inside| inside.split_once(quote)))
-                .ok_or_else(|| Fault::new(start..start + 1, "this quote is never closed"))?;
-            self.at += text.len() + 2;
-            Operand::Literal(Literal::Text(text.into()))
-        } else {
-            let text = unquoted(rest, position);
-            if text.is_empty() {
-                return Err(self.expected(if position == Position::Left { "a condition" } else { "a value" }));
-            }
-            self.at += text.len();
-            let name_like = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
-            let early = position == Position::Left && text.starts_with("context.") && text.chars().all(is_path_char);
-            let literal = if early { Literal::Text(text.into()) } else { Literal::unquoted(text, start..self.at)? };
-            bare_name = name_like && matches!(literal, Literal::Text(_));
-            Operand::Literal(literal)
-        };
-        Ok(Side { operand, span: start..self.at, bare_name })
+    #[cold]
+    fn with_missing_parentheses(&self, rest: &str, fault: Fault) -> Fault {
+        let name = rest.split(|c| !is_name_char(c)).next().unwrap_or_default();
+        let is_lone = rest.get(name.len()..).is_some_and(ends_part);
+        fault.or_help(self.definitions.named(name).filter(|_| is_lone).map(|it| format!("write `{}`", it.signature())))
     }
 }
 
-fn is_path_char(c: char) -> bool {
-    is_name_char(c) || c == '.'
+/// The name in `name(`.
+fn function_name(text: &str) -> Option<&str> {
+    let (name, rest) = text.split_at_checked(text.find(|c| !is_name_char(c))?)?;
+    (is_identifier(name) && trim_start(rest).starts_with('(')).then_some(name)
 }
 
-/// The unquoted text at the start of `rest`.
-fn unquoted(rest: &str, position: Position) -> &str {
-    if position == Position::Right {
-        let end = memchr::memchr3(b'&', b'|', b')', rest.as_bytes()).unwrap_or(rest.len());
-        return trim(rest.get(..end).unwrap_or_default());
+fn check_depth(depth: usize, span: Range<usize>) -> Parsed<()> {
+    if depth > MAX_DEPTH {
+        Err(Fault::new(span, "the condition is nested deeper than the limit of 64"))
+    } else {
+        Ok(())
     }
-    let ends = |&(at, c): &(usize, char)| match c {
-        '&' | '|' | ')' => true,
-        ',' => position == Position::Item,
-        _ if position != Position::Left => false,
-        '=' | '<' | '>' | '!' => true,
-        _ => is_space(c) && rest.get(at + c.len_utf8()..).is_some_and(starts_membership),
-    };
-    let end = rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at);
-    trim(rest.get(..end).unwrap_or_default())
 }
 
-fn test(check: Check, span: Range<usize>) -> Node {
-    Node::Test(Box::new(Test { check, span, is_spelled_negated: false }))
-}
-
-fn not_in(mut member: Node) -> Node {
-    let tests = if let Node::Any(parts) = &mut member { parts } else { std::slice::from_mut(&mut member) };
-    for test in tests {
-        if let Node::Test(test) = test {
-            test.is_spelled_negated = true;
+/// Makes a definition's tests remember their own text, and stand at `span` of the text that uses it.
+fn move_to_use(node: &mut Node, definition: &Rc<Definition>, span: &Range<usize>) {
+    match node {
+        Node::Test(test) => {
+            let own = std::mem::replace(&mut test.span, span.clone());
+            test.written_in.get_or_insert_with(|| Box::new((definition.clone(), own)));
+            if let Check::Quantified(quantifier) = &mut test.check {
+                move_to_use(&mut quantifier.body, definition, span);
+            }
         }
+        Node::All(parts) | Node::Any(parts) => parts.iter_mut().for_each(|part| move_to_use(part, definition, span)),
+        Node::Not(inner) => move_to_use(inner, definition, span),
+        Node::Fixed(_) => {}
     }
-    Node::Not(Box::new(member))
-}
-
-fn joined(mut parts: Parts, join: fn(Box<[Node]>) -> Node) -> Node {
-    if parts.len() == 1 { parts.swap_remove(0) } else { join(parts.into_boxed_slice()) }
 }

@@ -1,10 +1,7 @@
-//! References: `$user.id`, `$resource.author.teamId`, `$context.tenant` and `$now`.
+//! What a condition compares: references such as `$resource.author.teamId`, `$now`, `$action` and literals.
 
 use super::literal::Literal;
-use crate::value::{
-    Fault,
-    name::{Name, did_you_mean},
-};
+use crate::value::name::Name;
 use std::fmt;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,11 +9,17 @@ pub enum Root {
     User,
     Resource,
     Context,
+    /// An item of a list. `slot` is the number of `some()` and `every()` around the one that names it.
+    Variable {
+        slot: u8,
+        is_of_record: bool,
+    },
 }
 
 #[derive(Clone)]
 pub struct Reference {
     pub root: Root,
+    /// The first field, or a variable's name.
     pub first: Name,
     pub rest: Box<[Name]>,
 }
@@ -24,13 +27,20 @@ pub struct Reference {
 #[derive(Clone)]
 pub enum Operand {
     Reference(Reference),
-    Now,
+    /// Moved by this many seconds.
+    Now(i64),
+    Action,
     Literal(Literal),
 }
 
 impl Operand {
     pub fn reference(&self) -> Option<&Reference> {
         if let Self::Reference(reference) = self { Some(reference) } else { None }
+    }
+
+    /// The reference, if it reads the record or what that leads to.
+    pub fn of_record(&self) -> Option<&Reference> {
+        self.reference().filter(|reference| reference.root.is_of_record())
     }
 }
 
@@ -40,8 +50,14 @@ pub fn is_name_char(c: char) -> bool {
 }
 
 impl Reference {
-    pub fn names(&self) -> impl Iterator<Item = &Name> {
-        std::iter::once(&self.first).chain(&self.rest)
+    /// A field of the record itself.
+    pub fn to_field(name: &Name) -> Self {
+        Self { root: Root::Resource, first: name.clone(), rest: Box::default() }
+    }
+
+    /// The fields that lead from its root, or from its variable, to the value.
+    pub fn names(&self) -> impl Iterator<Item = &Name> + Clone {
+        std::iter::once(&self.first).filter(|_| !matches!(self.root, Root::Variable { .. })).chain(&self.rest)
     }
 
     /// The dotted path, without its root.
@@ -49,70 +65,27 @@ impl Reference {
         self.names().map(Name::text).collect::<Vec<_>>().join(".")
     }
 
-    /// Reads the reference that starts at `start`, with or without its `$`, and returns where it ends.
-    pub fn parse(text: &str, start: usize) -> Result<(Operand, usize), Fault> {
-        let rest = text.get(start..).unwrap_or_default();
-        let bare = rest.strip_prefix('$').unwrap_or(rest);
-        let dotted = dotted_name(bare);
-        let offset = start + rest.len() - bare.len();
-        let whole = start..offset + dotted.len();
-        let (head, path) = first_name(dotted);
-        let root = match head {
-            "user" => Root::User,
-            "resource" => Root::Resource,
-            "context" => Root::Context,
-            "now" if dotted == head => return Ok((Operand::Now, whole.end)),
-            "now" => return Err(Fault::new(whole, "`$now` has no fields")),
-            _ => {
-                let written = format!("${head}");
-                return Err(Fault::new(start..offset + head.len(), format!("unknown name `{written}`"))
-                    .help("the names are `$user`, `$resource`, `$context` and `$now`")
-                    .or_help(did_you_mean(&written, ["$user", "$resource", "$context", "$now"])));
-            }
+    /// The reference as far as its first `steps` fields.
+    pub fn beginning(&self, steps: usize) -> String {
+        let root = match self.root {
+            Root::User => "user",
+            Root::Resource => "resource",
+            Root::Context => "context",
+            Root::Variable { .. } => self.first.text(),
         };
-        let (first, more) = first_name(path.unwrap_or_default());
-        if first.is_empty() || more.is_some_and(|more| more.split('.').any(str::is_empty)) {
-            return Err(
-                Fault::new(whole, format!("`${dotted}` lacks a field name")).help(format!("as in `${head}.id`"))
-            );
-        }
-        let rest = more.map(|more| more.split('.').map(Name::new).collect()).unwrap_or_default();
-        Ok((Operand::Reference(Self { root, first: Name::new(first), rest }), whole.end))
-    }
-}
-
-/// The names and dots that `text` starts with.
-fn dotted_name(text: &str) -> &str {
-    let is_ascii_part = |byte: &u8| byte.is_ascii_alphabetic() || matches!(byte, b'.' | b'_' | b'0'..=b'9');
-    let (ascii, rest) =
-        text.split_at(text.as_bytes().iter().position(|byte| !is_ascii_part(byte)).unwrap_or(text.len()));
-    if rest.as_bytes().first().is_none_or(u8::is_ascii) {
-        return ascii;
-    }
-    text.split(|c| !is_name_char(c) && c != '.').next().unwrap_or_default()
-}
-
-/// The text before the first dot, and after it.
-#[inline]
-fn first_name(dotted: &str) -> (&str, Option<&str>) {
-    match dotted.as_bytes().iter().position(|byte| *byte == b'.') {
-        Some(dot) => (dotted.get(..dot).unwrap_or_default(), dotted.get(dot + 1..)),
-        None => (dotted, None),
+        self.names().take(steps).fold(format!("${root}"), |text, name| text + "." + name.text())
     }
 }
 
 impl Root {
-    pub fn word(self) -> &'static str {
-        match self {
-            Root::User => "user",
-            Root::Resource => "resource",
-            Root::Context => "context",
-        }
+    #[inline(always)]
+    pub fn is_of_record(self) -> bool {
+        matches!(self, Root::Resource | Root::Variable { is_of_record: true, .. })
     }
 }
 
 impl fmt::Display for Reference {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "${}.{}", self.root.word(), self.path())
+        out.write_str(&self.beginning(usize::MAX))
     }
 }

@@ -2,16 +2,20 @@
 
 use super::{
     compare::Op,
+    definitions::Definition,
     formula::Formula,
     reference::{Operand, Reference, Root},
     sql::Statement,
 };
 use crate::{Result, value::Fault};
+use smallvec::SmallVec;
 use std::{ops::Range, rc::Rc};
 
 pub struct Condition {
     pub root: Node,
     pub has_sql: bool,
+    /// Whether it has a `can()`, or a variable.
+    pub has_functions: bool,
     pub text: Box<str>,
     /// Doubts that do not refuse the load.
     pub warnings: Box<[Fault]>,
@@ -26,9 +30,14 @@ pub enum Node {
     Not(Box<Node>),
 }
 
+pub type Parts = SmallVec<[Node; 4]>;
+
 pub struct Test {
     pub check: Check,
+    /// In the condition's text. For a test from a definition, it is where that is used.
     pub span: Range<usize>,
+    /// The definition that it is written in, and where in that.
+    pub written_in: Option<Box<(Rc<Definition>, Range<usize>)>>,
     /// Whether its text says `not in`, whose `not` is a node above it.
     pub is_spelled_negated: bool,
 }
@@ -41,21 +50,48 @@ pub enum Check {
     Sql(Rc<Statement>),
     /// A limit's rule that is a lone reference.
     Count(Reference),
+    Has(Reference),
+    Quantified(Box<Quantifier>),
+    Can(Box<Delegation>),
     /// A comparison that no values can settle.
     Unknown,
 }
 
+/// `some($x in LIST, BODY)` or `every(…)`.
+pub struct Quantifier {
+    pub is_every: bool,
+    /// The bare variable.
+    pub variable: Reference,
+    pub list: Reference,
+    pub body: Node,
+}
+
+/// `can(ACTION, TARGET)`.
+pub struct Delegation {
+    /// In lower case; `None` for `$action`.
+    pub action: Option<Box<str>>,
+    /// `None` for `$resource`.
+    pub target: Option<Reference>,
+}
+
 impl Condition {
-    pub fn test_text(&self, test: &Test) -> &str {
-        self.text.get(test.span.clone()).unwrap_or_default()
+    pub fn test_text<'t>(&'t self, test: &'t Test) -> &'t str {
+        let written = test.written_in.as_deref().map(|(definition, span)| (&definition.text, span));
+        let (text, span) = written.unwrap_or((&self.text, &test.span));
+        text.get(span.clone()).unwrap_or_default()
     }
 
-    /// Its tests, in the order of the text.
+    /// Its tests, in the order of the text, with those inside `some()` and `every()`.
     pub fn tests(&self) -> Vec<&Test> {
         let (mut found, mut open) = (Vec::new(), vec![&self.root]);
         while let Some(node) = open.pop() {
             match node {
-                Node::Test(test) => found.push(&**test),
+                Node::Test(test) => {
+                    found.push(&**test);
+                    if let Check::Quantified(quantifier) = &test.check {
+                        open.push(&quantifier.body);
+                    }
+                }
                 Node::All(parts) | Node::Any(parts) => open.extend(parts.iter().rev()),
                 Node::Not(inner) => open.push(inner),
                 Node::Fixed(_) => {}
@@ -77,10 +113,17 @@ impl Condition {
 }
 
 impl Test {
+    pub fn node(check: Check, span: Range<usize>) -> Node {
+        Node::Test(Box::new(Self { check, span, written_in: None, is_spelled_negated: false }))
+    }
+
+    /// Its own references, without those in a quantifier's body.
     pub fn references(&self) -> Vec<&Reference> {
         match &self.check {
             Check::Compare(left, _, right) => [left, right].into_iter().filter_map(Operand::reference).collect(),
-            Check::Null(reference, _) | Check::Count(reference) => vec![reference],
+            Check::Null(reference, _) | Check::Count(reference) | Check::Has(reference) => vec![reference],
+            Check::Quantified(quantifier) => vec![&quantifier.list],
+            Check::Can(delegation) => delegation.target.iter().collect(),
             Check::In(item, list) => item.reference().into_iter().chain([list]).collect(),
             Check::Sql(statement) => statement.slots.iter().filter_map(|slot| slot.operand.reference()).collect(),
             Check::Unknown => Vec::new(),
@@ -89,6 +132,11 @@ impl Test {
 }
 
 impl Node {
+    /// The parts joined, or the only one as it is.
+    pub fn joined(mut parts: Parts, join: fn(Box<[Node]>) -> Node) -> Node {
+        if parts.len() == 1 { parts.swap_remove(0) } else { join(parts.into_boxed_slice()) }
+    }
+
     /// Whether some user and record might give it the truth `want`.
     pub fn can_be(&self, want: bool) -> bool {
         match self {

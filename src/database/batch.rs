@@ -4,10 +4,11 @@ use super::{
     bind::{Argument, Bindings},
     collation::Collation,
     connection::{Database, is_refusal},
-    count::{self, Purpose, Tally, as_exponent},
+    count::{self, as_exponent},
     fit::{Cast, Fitted},
     plan::{Plan, Runner},
     results::ResultType,
+    tally::{Purpose, Tally},
 };
 use crate::{
     Failure, Result,
@@ -36,7 +37,7 @@ const MAX_BYTES: usize = 1 << 20;
 #[derive(Default)]
 pub struct Batch {
     groups: Vec<Group>,
-    by_text: HashMap<Box<str>, [Option<usize>; 2]>,
+    by_text: HashMap<Rc<str>, [Option<usize>; 2]>,
 }
 
 struct Group {
@@ -50,10 +51,10 @@ struct Group {
 impl Batch {
     /// The answer if it is known. Otherwise the run is noted for `run_waiting`.
     pub fn ask(&mut self, statement: &Rc<Statement>, bindings: Bindings, purpose: Purpose) -> Option<Tally> {
-        let known = self.by_text.get(&statement.sql).and_then(|groups| *groups.get(purpose as usize)?);
+        let known = self.by_text.get(statement.identity()).and_then(|groups| *groups.get(purpose as usize)?);
         let index = known.unwrap_or(self.groups.len());
         if known.is_none() {
-            *self.by_text.entry(statement.sql.clone()).or_default().get_mut(purpose as usize)? = Some(index);
+            *self.by_text.entry(statement.identity().clone()).or_default().get_mut(purpose as usize)? = Some(index);
             self.groups.push(Group {
                 statement: statement.clone(),
                 purpose,
@@ -132,7 +133,7 @@ impl Runs<'_> {
         let (mut runs, mut misfits) = (Vec::new(), Vec::new());
         for bindings in all {
             let filled = self.plan.fill(bindings, Runner::Grant, &[]).map(|edits| runs.push(Run { bindings, edits }));
-            misfits.push(filled.err().map(Tally::of_misfit));
+            misfits.push(filled.err().map(|misfit| Tally::of_misfit(misfit.0)));
         }
         let mut tallies = self.fitting(&runs)?.into_iter();
         Ok(misfits.into_iter().filter_map(|misfit| misfit.or_else(|| tallies.next())).collect())

@@ -17,6 +17,10 @@ impl Collation {
         is_name.then(|| Self(name.into()))
     }
 
+    pub fn utf8() -> Self {
+        Self("utf8mb4_bin".into())
+    }
+
     pub fn name(&self) -> &str {
         &self.0
     }

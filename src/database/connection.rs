@@ -2,13 +2,14 @@
 
 use super::{
     catalog::Catalog,
+    related::Facts,
     results::{Description, EachRow, ResultColumn},
 };
 use crate::{
     Failure, Result,
     condition::sql::{Dialect, Query},
 };
-use std::time::Duration;
+use std::{rc::Rc, time::Duration};
 
 /// The prepared statements that one connection keeps. A server allows 16,382 in all, which is 32 for each of 500
 /// workers, and half of those are left to the application.
@@ -27,6 +28,11 @@ pub trait Database {
 
     /// Where it remembers types, if it does.
     fn catalog(&self) -> Option<&Catalog> {
+        None
+    }
+
+    /// Where it keeps what it has read between calls, if it does.
+    fn memory(&self) -> Option<Rc<Facts>> {
         None
     }
 

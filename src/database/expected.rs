@@ -2,6 +2,7 @@
 
 use super::{
     collation::Collation,
+    columns::{Column, ColumnType},
     types::{Address, Type},
 };
 use crate::condition::sql::{
@@ -63,6 +64,22 @@ impl Expected {
             _ => connection.cloned().map_or(Self::AnyText, Self::Text),
         };
         (expected, None)
+    }
+
+    /// For a value that must equal a column's.
+    pub fn of_column(column: &Column) -> Self {
+        match &column.kind {
+            ColumnType::Integer { .. } | ColumnType::Bit => Self::Number(0),
+            ColumnType::Unsupported if column.base().ends_with("int") => Self::Number(0),
+            ColumnType::Decimal(places) => Self::Number(*places.min(&DIGITS.1)),
+            ColumnType::Double => Self::Float,
+            ColumnType::Text(collation) | ColumnType::Enum(collation, _) => Self::Text(collation.clone()),
+            ColumnType::Binary => Self::Bytes(column.size(0)),
+            ColumnType::Date => Self::Date,
+            ColumnType::Time => Self::Time,
+            ColumnType::Address(address) => Self::Address(*address),
+            ColumnType::Encoded | ColumnType::Dynamic | ColumnType::Unsupported => Self::AnyText,
+        }
     }
 
     fn beside(peer: &Peer, met: &Type, flag: Option<Flag>) -> (Self, Option<Rewrite>) {

@@ -18,14 +18,16 @@ pub mod lock;
 pub mod numeric_text;
 pub mod own;
 pub mod plan;
+pub mod related;
 mod results;
 mod spellings;
 mod stored;
+mod tally;
 pub mod types;
 
 pub use bind::{Argument, Bindings};
 pub use catalog::Catalog;
 pub use connection::{Database, MAX_KEPT, NoDatabase};
-pub use count::{Purpose, Tally};
 pub use results::{Description, EachRow, ResultColumn, ResultType};
 pub use stored::{Stored, as_stored};
+pub use tally::{Purpose, Tally};

@@ -27,7 +27,7 @@ pub(crate) fn blame(
     }
     let reason = |(test, seen): &(&Test, &ObservedTest)| {
         let text = printable(condition.test_text(test));
-        match (seen.truth, &seen.reason) {
+        let said = match (seen.truth, &seen.reason) {
             (Some(false), Some(Reason::Count { amount, is_field: true, .. })) if !may_show_counts => {
                 format!("the limit of {amount} is used up")
             }
@@ -35,6 +35,10 @@ pub(crate) fn blame(
             (Some(truth), _) => format!("`{text}` is {}", truth != test.is_spelled_negated),
             (None, Some(Reason::Unusable(why))) => format!("`{text}` is unknown: {why}"),
             (None, _) => format!("`{text}` is unknown"),
+        };
+        match test.written_in.as_deref() {
+            Some((definition, _)) => format!("in `{}`, {said}", definition.signature()),
+            None => said,
         }
     };
     let parts: Vec<&str> = culprits.iter().map(|(test, _)| condition.test_text(test)).collect();

@@ -1,26 +1,35 @@
 //! Writes: which changes a user may make to a record.
 
 use super::{
-    decider::{Decider, Grants},
+    decider::Decider,
     overlay::{Changes, is_plain_key},
     permission::Permission,
+    placement::{Destination, is_own},
+    related::Lead,
+    roles::DecidingRoles,
     subject::Subject,
+    trace::Trace,
+    verdict::Grants,
 };
 use crate::{
     Failure, Result,
     condition::Reference,
-    schema::{Policy, Rules, Treatment},
-    value::{Value, name::printable},
+    schema::{Policy, Relation, Rules, Treatment},
+    value::{
+        Value,
+        name::{Name, fold, printable},
+    },
 };
 
 pub(crate) fn may_change(policy: &Policy, key: &[u8], is_repeat: bool) -> bool {
     let fields = &policy.fields;
-    matches!(fields.treat(key), Treatment::Plain)
-        && (fields.names(key) || (is_plain_key(key) && !(is_repeat && fields.is_guarded())))
-}
-
-fn denied(message: String, fields: Vec<Vec<u8>>) -> Box<Failure> {
-    Box::new(Failure::Denied { message, fields })
+    let is_plain = match fields.treat(key) {
+        Treatment::Plain => true,
+        // A relation that is named like its own `by` is set as any other key is.
+        Treatment::Nested(entries) => entries.iter().all(|entry| entry.is_own_key),
+        Treatment::Omitted => false,
+    };
+    is_plain && (fields.names(key) || (is_plain_key(key) && !(is_repeat && fields.is_guarded())))
 }
 
 /// Fails with `Failure::Denied` unless the user may make these changes. The decider must be traced for the
@@ -34,7 +43,7 @@ pub fn authorize_changes<V: Value>(
     let mut grants = Grants::new();
     if let (Some(roles), Some(any)) = (decider.roles_of(permission)?, permission.rules.first()) {
         let before = decider.reader().models.as_stored(|| decider.decide(&roles, stored, false))?;
-        grants = granting_after(decider, any, before, stored, changes)?;
+        grants = Change { decider, roles: &roles, rules: any, stored, given: changes }.granting(before)?;
     }
     if grants.is_empty() {
         return Err(refusal(decider, Vec::new())?);
@@ -49,66 +58,126 @@ pub fn authorize_changes<V: Value>(
     if forbidden.is_empty() { decider.conclude(true) } else { Err(refusal(decider, forbidden)?) }
 }
 
-/// Those of the policies that grant the stored record whose `after` the changed one meets.
-fn granting_after<'r, V: Value>(
-    decider: &Decider<'_, V>,
-    rules: &Rules,
-    before: Grants<'r>,
-    stored: &V,
-    changes: &V,
-) -> Result<Grants<'r>> {
-    if before.is_empty() {
-        return Ok(before);
-    }
-    let conditions = before.iter().map(|policy| policy.after_changes()).chain(&rules.require);
-    let read: Vec<&Reference> = conditions.flat_map(|condition| condition.record_paths()).collect();
-    // A model takes the changes itself, on a copy. That runs its mutators, so it is done only if it can matter.
-    let is_allowed = |key: &[u8]| before.iter().any(|policy| may_change(policy, key, false));
-    let copies = if read.is_empty() { Vec::new() } else { stored.changed(changes, &is_allowed)? };
-    if copies.is_empty() {
-        let mut changes = Changes::new(changes, stored, &before, &read)?;
-        if let Some(table) = stored.table()? {
-            changes.fit_to_table(decider.reader().lookups.database, &table, &read)?;
-        }
-        return still_granting(decider, rules, before, stored, &changes);
-    }
-    copies.iter().try_fold(before, |grants, copy| {
-        decider.reader().models.take_as_saved(copy)?;
-        still_granting(decider, rules, grants, copy, &Changes::none())
-    })
+/// Changes to a stored record.
+struct Change<'c, 'a, V: Value> {
+    decider: &'c Decider<'a, V>,
+    roles: &'c DecidingRoles<'c>,
+    rules: &'c Rules,
+    stored: &'c V,
+    given: &'c V,
 }
 
-fn still_granting<'r, V: Value>(
-    decider: &Decider<'_, V>,
-    rules: &Rules,
-    grants: Grants<'r>,
-    record: &V,
-    changes: &Changes<V>,
-) -> Result<Grants<'r>> {
-    let changed = &Subject { record, changes: Some(changes), rules: Some(rules) };
-    // The record may lead to other models with unsaved changes, which may or may not be saved with it.
-    let always = |holds: &dyn Fn() -> Result<bool>| -> Result<bool> {
-        Ok(holds()? && (!decider.reader().models.has_read_unsaved() || decider.reader().models.as_stored(holds)?))
-    };
-    let mut kept = Grants::new();
-    if !grants.is_empty() && always(&|| decider.trying(changed).meets_require(rules))? {
+impl<V: Value> Change<'_, '_, V> {
+    /// Those of the policies that grant the stored record whose `after` the changed one meets.
+    fn granting<'r>(&self, before: Grants<'r>) -> Result<Grants<'r>> {
+        if before.is_empty() {
+            return Ok(before);
+        }
+        let (reader, declared) = (self.decider.reader(), self.rules.declared.as_deref());
+        let conditions = before.iter().map(|policy| policy.after_changes()).chain(&self.rules.require);
+        let indirect = self.read_indirectly();
+        let read: Vec<&Reference> =
+            conditions.flat_map(|condition| condition.record_paths()).chain(&indirect).collect();
+        // A model takes the changes itself, on a copy. That runs its mutators, so it is done only if it can matter.
+        let is_allowed = |key: &[u8]| before.iter().any(|policy| may_change(policy, key, false));
+        let copies = if read.is_empty() { Vec::new() } else { self.stored.changed(self.given, &is_allowed)? };
+        if copies.is_empty() {
+            let mut changes = Changes::new(self.given, self.stored, &before, &read, declared)?;
+            if let Some(table) = self.stored.table()?.or_else(|| Some(declared?.table.as_deref()?.into())) {
+                changes.fit_to_table(reader.lookups.database, &table, &read, declared)?;
+            }
+            return self.still_granting(before, self.stored, &changes);
+        }
+        copies.iter().try_fold(before, |grants, copy| {
+            reader.models.take_as_saved(copy)?;
+            self.still_granting(grants, copy, &Changes::none())
+        })
+    }
+
+    /// The fields that relations go by, and with a `can()`, which may read any, all that are changed.
+    fn read_indirectly(&self) -> Vec<Reference> {
+        let Some(declared) = self.rules.declared.as_deref().filter(|_| self.roles.is_relational()) else {
+            return if self.roles.is_relational() { self.changed_fields() } else { Vec::new() };
+        };
+        let by = declared.relations.iter().filter(|relation| relation.is_one()).flat_map(|it| fields_of(it));
+        let others = self.roles.all().any(|rules| rules.has_delegation).then(|| self.changed_fields());
+        by.chain([&declared.key]).cloned().chain(others.into_iter().flatten()).collect()
+    }
+
+    fn changed_fields(&self) -> Vec<Reference> {
+        let field = |key: &[u8]| Reference::to_field(&Name::new(&String::from_utf8_lossy(key)));
+        self.given.entries().map(|(key, _)| key.with_key(field)).collect()
+    }
+
+    fn still_granting<'r>(&self, grants: Grants<'r>, record: &V, changes: &Changes<V>) -> Result<Grants<'r>> {
+        let (decider, reader) = (self.decider, self.decider.reader());
+        let changed = &Subject { changes: Some(changes), ..Subject::under(self.rules, record) };
+        // The record may lead to other models with unsaved changes, which may or may not be saved with it.
+        let always = |test: &dyn Fn(&Subject<'_, V>) -> Result<bool>| -> Result<bool> {
+            let holds = || decider.in_place(self.roles, changed, test);
+            Ok(holds()? && (!reader.models.has_read_unsaved() || reader.models.as_stored(holds)?))
+        };
+        let mut kept = Grants::new();
+        if grants.is_empty() || !always(&|on| decider.trying(on).meets_require(self.rules))? {
+            return Ok(kept);
+        }
+        let needs_places = !self.roles.on_records().is_empty() && grants.iter().any(|it| !is_own(it, self.roles));
+        let places = if needs_places { self.destinations(changed)? } else { Vec::new() };
         for policy in grants {
+            if let Some(why) = Destination::out_of_reach(&places, policy, self.roles) {
+                reader.trace.inspect(|trace| trace.misplaced(policy, &why));
+                continue;
+            }
             let after = policy.after_changes();
-            let holds = always(&|| decider.evaluator.holds(after, true, changed, None))?;
-            decider.reader().trace.inspect(|trace| trace.checked_after(policy, after, holds));
+            let holds = always(&|on| decider.evaluator.holds(after, true, on, None))?;
+            reader.trace.inspect(|trace| trace.checked_after(policy, after, holds));
             kept.extend(holds.then_some(policy));
         }
+        Ok(kept)
     }
-    Ok(kept)
+
+    /// Where a role that is held on records must be held for the change: on the changed record, and on its new parents.
+    fn destinations(&self, changed: &Subject<'_, V>) -> Result<Vec<Destination>> {
+        let (decider, reader) = (self.decider.relational(self.roles), self.decider.reader());
+        let earlier = |relation: &Relation| {
+            let _unheard = reader.trace.map(Trace::pause);
+            let lead = |on: &Subject<'_, V>| match on.place().and_then(|place| Some((place, place.resource?))) {
+                Some((place, resource)) => reader.follow(on, place, |follower| follower.lead(None, resource, relation)),
+                None => Ok(Lead::Unknown),
+            };
+            reader.models.as_stored(|| decider.in_place(&Subject::under(self.rules, self.stored), lead))
+        };
+        let mentions = |relation: &Relation| {
+            let column = |field: &'_ Reference| {
+                self.rules.declared.as_ref().map(|it| fold(it.column(field.first.text()).as_bytes()))
+            };
+            let names =
+                fields_of(relation).flat_map(|field| [Some(fold(field.first.text().as_bytes())), column(field)]);
+            let names: Vec<_> = names.flatten().chain([fold(relation.name.text().as_bytes())]).collect();
+            Ok(self.given.entries().any(|(key, _)| names.contains(&key.with_key(fold))))
+        };
+        decider.in_place(changed, |on| {
+            let mut places = Destination::new_parents(&decider.holder(), on, &earlier, &mentions)?;
+            places.push(Destination::the_record(&decider.holder(), on)?);
+            Ok(places)
+        })
+    }
+}
+
+/// Those of the record's fields that say where a `one` relation leads.
+fn fields_of(relation: &Relation) -> impl Iterator<Item = &Reference> {
+    [&relation.by].into_iter().chain(relation.when.iter().map(|entry| &entry.field))
 }
 
 pub(crate) fn refusal<V: Value>(decider: &Decider<'_, V>, fields: Vec<Vec<u8>>) -> Result<Box<Failure>> {
-    let Some(trace) = decider.reader().trace else { return Ok(denied("denied".into(), fields)) };
+    let Some(trace) = decider.reader().trace else {
+        return Ok(Box::new(Failure::Denied { message: "denied".into(), fields, user_message: None }));
+    };
     if !fields.is_empty() {
         let names: Vec<String> = fields.iter().take(20).map(|field| format!("`{}`", printable(field))).collect();
         trace.refuse(format!("these fields may not be changed: {}", names.join(", ")));
     }
-    let message = trace.explanation(false).message;
+    let explanation = trace.explanation(false);
     decider.conclude(false)?;
-    Ok(denied(message, fields))
+    Ok(Box::new(Failure::Denied { message: explanation.message, fields, user_message: explanation.user_message }))
 }

@@ -4,12 +4,14 @@ use super::{
     evaluate::Evaluator,
     events::Outcome,
     lookups::Guard,
+    memo::RolesUsed,
     permission::Permission,
     reader::Reader,
+    relational::RelationalDecider,
     roles::{DecidingRoles, RoleRules, UserRoles},
     subject::Subject,
     trace::Trace,
-    verdict::{OneRecord, Verdict},
+    verdict::{Grants, OneRecord, Verdict},
 };
 use crate::{
     Result,
@@ -17,11 +19,7 @@ use crate::{
     schema::{Policy, Rules, Schema},
     value::{Value, name::Hashed},
 };
-use smallvec::SmallVec;
 use std::rc::Rc;
-
-/// The policies that grant, at most one for each role. Empty means denied.
-pub(crate) type Grants<'r> = SmallVec<[&'r Policy; 4]>;
 
 /// Decides for one user, during one call.
 pub struct Decider<'a, V: Value> {
@@ -69,7 +67,7 @@ impl<'a, V: Value> Decider<'a, V> {
         self.roles.rules(self.reader().user, schema, action, resource)
     }
 
-    /// The policy that grants, for a user with just this role.
+    /// The policy that grants, for a user with just this role, whose rules are not relational.
     #[inline(always)]
     pub fn sole_grant<'r>(&self, rules: &'r Rules, record: &V) -> Result<Option<&'r Policy>> {
         match self.grant_of(rules, record)? {
@@ -96,29 +94,50 @@ impl<'a, V: Value> Decider<'a, V> {
     /// The policies that grant one state of the record, unless a role bans. With `one_is_enough`, roles that cannot ban
     /// are skipped once another has granted.
     pub(crate) fn decide<'r>(&self, roles: &DecidingRoles<'r>, record: &V, one_is_enough: bool) -> Result<Grants<'r>> {
-        let mut grants = Grants::new();
-        let has_say = |rules: &&Rc<Rules>| !rules.policies.is_empty() || rules.has_ban;
-        let Some(any) = roles.granting.iter().find(has_say) else { return Ok(grants) };
+        let Some(any) = roles.granting.first() else { return Ok(Grants::new()) };
         let on = &Subject::under(any, record);
-        if !self.trying(on).meets_require(any)? {
-            return Ok(grants);
+        if roles.is_relational() {
+            return self.decide_relational(roles, on, one_is_enough);
         }
-        for rules in roles.granting {
-            if one_is_enough && !rules.has_ban && !grants.is_empty() {
-                continue;
-            }
-            match self.trying(on).verdict(rules)? {
-                Verdict::Granted(policy) => grants.push(policy),
-                Verdict::Banned => return Ok(Grants::new()),
-                Verdict::Denied => {}
-            }
+        match self.trying(on).own_grants(roles, one_is_enough)? {
+            Some(grants) if !grants.is_empty() && !self.trying(on).is_banned_by_others(roles)? => Ok(grants),
+            _ => Ok(Grants::new()),
         }
-        for rules in roles.banning.iter().filter(|_| !grants.is_empty()) {
-            if let Verdict::Banned = self.trying(on).verdict(rules)? {
-                return Ok(Grants::new());
-            }
-        }
-        Ok(grants)
+    }
+
+    #[inline(never)]
+    fn decide_relational<'r>(
+        &self,
+        roles: &DecidingRoles<'r>,
+        on: &Subject<'_, V>,
+        one_is_enough: bool,
+    ) -> Result<Grants<'r>> {
+        let decider = self.relational(roles);
+        decider.in_place(on, |on| decider.grants(roles, on, one_is_enough))
+    }
+
+    /// Runs a test on a given record, with the relations that it may follow.
+    pub(crate) fn in_place(
+        &self,
+        roles: &DecidingRoles<'_>,
+        on: &Subject<'_, V>,
+        test: &dyn Fn(&Subject<'_, V>) -> Result<bool>,
+    ) -> Result<bool> {
+        if roles.is_relational() { self.relational(roles).in_place(on, test) } else { test(on) }
+    }
+
+    pub(crate) fn relational<'d>(&'d self, roles: &'d DecidingRoles<'d>) -> RelationalDecider<'d, 'a, V> {
+        RelationalDecider::new(&self.evaluator, &self.roles, roles)
+    }
+
+    /// The rules of the same roles as `like` has, for another question: those that may grant, and those that may ban.
+    pub(crate) fn rules_like(
+        &self,
+        like: &DecidingRoles<'_>,
+        action: &[u8],
+        resource: Hashed<'_>,
+    ) -> Result<(RoleRules, RoleRules)> {
+        self.roles.rules_like(self.reader().user, like, Hashed::new(action), resource)
     }
 
     /// After `decide` has granted: the policies that grant the record as it is stored, if that is another state.
@@ -147,9 +166,14 @@ impl<'a, V: Value> Decider<'a, V> {
         if let Some(trace) = self.reader().trace {
             trace.asked(permission, lacking.map(|rules| &*rules.role));
         }
+        let used = if held.len() == permission.rules.len() { RolesUsed::All } else { RolesUsed::Some };
         held.retain(|rules| rules.has_ban && !is_among(rules, &permission.rules));
-        Ok((permission.granted && lacking.is_none())
-            .then_some(DecidingRoles { granting: &permission.rules, banning: held }))
+        Ok((permission.granted && lacking.is_none()).then_some(DecidingRoles {
+            granting: &permission.rules,
+            banning: held,
+            schema: &permission.schema,
+            used,
+        }))
     }
 
     /// The decision for the user's own roles.
@@ -158,7 +182,7 @@ impl<'a, V: Value> Decider<'a, V> {
         if let Some(trace) = self.reader().trace {
             trace.held(schema, &held, action.bytes, resource.bytes);
         }
-        let roles = DecidingRoles { granting: &held, banning: RoleRules::new() };
+        let roles = DecidingRoles::whole(schema, &held);
         let mut allowed = !self.decide(&roles, record, self.reader().trace.is_none())?.is_empty();
         if allowed {
             allowed = self.decide_stored(&roles, record)?.is_none_or(|grants| !grants.is_empty());

@@ -1,5 +1,6 @@
 //! What happens while a record is decided, as a trace keeps it.
 
+use super::memo::Holding;
 use crate::{
     condition::{
         Test, Truth,
@@ -77,6 +78,8 @@ pub struct Step {
     /// The part of its condition that failed, or for a ban, that made it apply.
     pub part: Option<String>,
     pub reason: Option<String>,
+    /// For a role that is held on a record, that record.
+    pub held_on: Option<Holding>,
 }
 
 /// What was asked; the same for every record of a call.
@@ -96,6 +99,8 @@ pub(crate) struct Events {
     pub steps: Vec<Step>,
     /// A reason that outranks the policies'.
     pub refusal: Option<String>,
+    /// Which roles on records the user lacks.
+    pub unheld: Option<String>,
     /// Whether this is the second decision on a model with unsaved changes.
     pub is_of_stored: bool,
     /// The tests of the policy being tried.

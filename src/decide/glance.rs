@@ -186,7 +186,8 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
         match operand {
             Operand::Reference(reference) => self.value(reference)?.scalar_in_place(),
             Operand::Literal(literal) => Ok(literal.scalar(V::ZONE)),
-            Operand::Now => Ok(Scalar::Date(*self.glance.now.get_or_init(date::now))),
+            Operand::Now(seconds) => Ok(Scalar::Date(date::moved(*self.glance.now.get_or_init(date::now), *seconds))),
+            Operand::Action => Err(Unsure),
         }
     }
 
@@ -196,6 +197,7 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
             Root::Resource => (self.record, true),
             Root::User => (self.glance.user, false),
             Root::Context => (self.glance.context, false),
+            Root::Variable { .. } => return Err(Unsure),
         };
         let value = root.field_in_place(&reference.first, is_judged)?.ok_or(Unsure)?;
         if reference.rest.is_empty() { Ok(value) } else { follow(value, reference, is_judged) }

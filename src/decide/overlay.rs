@@ -4,7 +4,7 @@ use crate::{
     Result,
     condition::{Op, Reference, compare::compare},
     database::{Database, Stored, as_stored},
-    schema::Policy,
+    schema::{Policy, Resource},
     value::{
         Kind, Scalar, Value,
         name::{Folded, Name, fold},
@@ -58,17 +58,31 @@ impl<V: Value> Changes<V> {
     }
 
     /// `read` has the paths that will be asked for.
-    pub fn new(changes: &V, stored: &V, grants: &[&Policy], read: &[&Reference]) -> Result<Self> {
+    pub fn new(
+        changes: &V,
+        stored: &V,
+        grants: &[&Policy],
+        read: &[&Reference],
+        declared: Option<&Resource>,
+    ) -> Result<Self> {
         let mut all = Self::none();
         for (key, value) in changes.entries() {
             key.with_key(|key| {
                 all.add(key, Change::Whole(value.clone()));
+                // A field is also changed under the name of its column.
+                let columns = declared.iter().flat_map(|resource| &resource.columns);
+                for (field, _) in columns.filter(|(field, column)| {
+                    fold(column.as_bytes()) == fold(key) && fold(field.as_bytes()) != fold(key)
+                }) {
+                    all.add(field.as_bytes(), Change::Whole(value.clone()));
+                }
                 if !is_plain_key(key) && grants.iter().any(|policy| policy.fields.names(key)) {
                     all.add_named(key, value);
                 }
             });
         }
-        let parents = read.iter().filter(|path| !path.rest.is_empty());
+        let is_declared = |path: &Reference| declared.is_some_and(|resource| resource.relation(&path.first).is_some());
+        let parents = read.iter().filter(|path| !path.rest.is_empty() && !is_declared(path));
         let keys: HashSet<Folded> = parents.map(|path| fold(format!("{}id", path.first).as_bytes())).collect();
         for (key, value) in changes.entries().filter(|(key, _)| keys.contains(&key.with_key(fold))) {
             key.with_key(|key| all.leave_parent(key, &value, stored, grants))?;
@@ -77,9 +91,16 @@ impl<V: Value> Changes<V> {
     }
 
     /// Replaces each new value that will be `read` with what its column would make of it.
-    pub fn fit_to_table(&mut self, database: &dyn Database, table: &str, read: &[&Reference]) -> Result<()> {
-        for column in read.iter().map(|path| path.first.text().as_bytes()) {
-            let Some(change) = self.0.get_mut(&fold(column)) else { continue };
+    pub fn fit_to_table(
+        &mut self,
+        database: &dyn Database,
+        table: &str,
+        read: &[&Reference],
+        declared: Option<&Resource>,
+    ) -> Result<()> {
+        for field in read.iter().map(|path| path.first.text()) {
+            let Some(change) = self.0.get_mut(&fold(field.as_bytes())) else { continue };
+            let column = declared.map_or(field, |resource| resource.column(field)).as_bytes();
             if let Change::Whole(value) = change {
                 *change = as_written(database, table, column, value.clone())?.map_or(Change::Unknown, Change::Whole);
             }

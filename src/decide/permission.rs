@@ -2,7 +2,7 @@
 
 use super::roles::sort;
 use crate::{
-    schema::{Entry, Policy, Rules, Schema, Treatment, own_resource},
+    schema::{Entry, Policy, Resource, Rules, Schema, Treatment, own_resource},
     value::name::{Hashed, Name, did_you_mean, printable},
 };
 use foldhash::HashMap;
@@ -28,7 +28,7 @@ impl Permission {
         let mut rules =
             roles.iter().map(|role| schema.rules(Hashed::new(role), hashed_action, hashed_resource)).collect();
         sort(&mut rules);
-        let granted = rules.iter().any(|rules| rules.candidate.is_some())
+        let granted = rules.iter().any(|rules| rules.could_grant())
             && rules.iter().all(|rules| rules.total_ban.is_none() && rules.require.iter().all(|c| c.root.can_be(true)));
         Self {
             schema: schema.clone(),
@@ -38,6 +38,12 @@ impl Permission {
             action: action.into(),
             resource: resource.into(),
         }
+    }
+
+    /// The resource as `resources` has it.
+    pub fn declared(&self) -> Option<Rc<Resource>> {
+        let rules = || self.schema.rules(Hashed::new(b""), Hashed::new(&self.action), Hashed::new(&self.resource));
+        self.rules.first().cloned().unwrap_or_else(rules).declared.clone()
     }
 
     /// Each role's first policy that could grant.
@@ -54,7 +60,7 @@ impl Permission {
         if let Some((rules, ban)) = self.rules.iter().find_map(|rules| Some((rules, rules.total_ban.as_ref()?))) {
             return format!("role `{}` is banned: it may not {request} ({})", printable(&rules.role), ban.place());
         }
-        if self.rules.iter().any(|rules| rules.candidate.is_some()) {
+        if self.rules.iter().any(|rules| rules.could_grant()) {
             return format!("`require` is never true for `{}`", printable(own_resource(&self.resource)));
         }
         let reasons: Vec<String> = self.rules.iter().take(5).map(|rules| no_policy(&self.schema, rules)).collect();
@@ -93,6 +99,9 @@ pub(crate) fn no_policy(schema: &Schema, rules: &Rules) -> String {
             did_you_mean(&role, names).or_else(|| schema.roles().is_empty().then(|| "no policy is loaded".into()));
         return format!("the role `{role}` is unknown{}", hint(help));
     };
+    if !known.on.is_empty() {
+        return format!("the role `{role}` is held on records, and never through a user's `role`");
+    }
     if let Some(idle) = rules.policies.iter().find(|policy| !policy.is_ban()) {
         return format!(
             "role `{role}` has no policy that lets it {action} `{resource}`: the condition of {} is never true",

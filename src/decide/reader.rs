@@ -5,19 +5,17 @@ use super::{
     events::Reason,
     lookups::Lookups,
     models::{ModelReader, Models, Occasion},
-    subject::Subject,
+    overlay::as_written,
+    related::{Filters, Follower, Reached},
+    subject::{Item, Place, Subject},
     trace::Trace,
 };
 use crate::{
     Result,
-    condition::{
-        Operand, Reference, Root, date,
-        sql::{Slot, Statement},
-    },
-    database::{Argument, Bindings, Database},
+    condition::{Operand, Reference, Root, date},
+    database::Database,
     value::{Kind, Plain, Scalar, Value, name::Name},
 };
-use smallvec::SmallVec;
 use std::cell::OnceCell;
 
 /// An operand's value, with what keeps it alive.
@@ -65,6 +63,7 @@ impl<'a, V: Value> Reader<'a, V> {
     pub fn forget_records(&self) {
         self.models.forget_records();
         self.collections.forget_records();
+        self.lookups.forget_if_full();
     }
 
     /// Decides again, on what is stored. That decision is the one to be explained.
@@ -78,7 +77,7 @@ impl<'a, V: Value> Reader<'a, V> {
     pub fn peek<'v>(&'v self, operand: &'v Operand, record: &'v V) -> Option<Scalar<'v>> {
         match operand {
             Operand::Reference(Reference { root, first, rest }) if rest.is_empty() => {
-                self.root(*root, record).peek(first)
+                self.root(*root, record)?.peek(first)
             }
             Operand::Literal(literal) => Some(literal.scalar(V::ZONE)),
             _ => None,
@@ -86,11 +85,12 @@ impl<'a, V: Value> Reader<'a, V> {
     }
 
     #[inline(always)]
-    fn root<'v>(&'v self, root: Root, record: &'v V) -> &'v V {
+    fn root<'v>(&'v self, root: Root, record: &'v V) -> Option<&'v V> {
         match root {
-            Root::Resource => record,
-            Root::User => self.user,
-            Root::Context => self.context,
+            Root::Resource => Some(record),
+            Root::User => Some(self.user),
+            Root::Context => Some(self.context),
+            Root::Variable { .. } => None,
         }
     }
 
@@ -103,11 +103,13 @@ impl<'a, V: Value> Reader<'a, V> {
 
     /// The items of a list, as an array; `None` if it is missing or no list.
     pub fn read_list(&self, list: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
-        let items = match self.read(list, on)? {
+        self.items_of(self.read(list, on)?, list)
+    }
+
+    pub fn items_of(&self, value: Option<V>, list: &Reference) -> Result<Option<V>> {
+        let items = match value {
             Some(value) if value.kind() == Kind::Array => Some(value),
-            Some(value) => {
-                self.collections.contents(&value, list.root == Root::Resource)?.map(|contents| contents.items)
-            }
+            Some(value) => self.collections.contents(&value, list.root.is_of_record())?.map(|contents| contents.items),
             None => None,
         };
         if items.is_none() {
@@ -117,10 +119,11 @@ impl<'a, V: Value> Reader<'a, V> {
     }
 
     #[inline(always)]
-    pub fn resolve<'o>(&self, operand: &'o Operand, on: &Subject<'_, V>) -> Result<Resolved<'o, V>> {
+    pub fn resolve<'o>(&self, operand: &'o Operand, on: &Subject<'o, V>) -> Result<Resolved<'o, V>> {
         match operand {
             Operand::Reference(reference) => self.resolve_reference(reference, on),
-            Operand::Now => Ok(Resolved::Fixed(Scalar::Date(self.now()))),
+            Operand::Now(seconds) => Ok(Resolved::Fixed(Scalar::Date(date::moved(self.now(), *seconds)))),
+            Operand::Action => Ok(Resolved::Fixed(on.action().map_or(Scalar::Null, Scalar::Text))),
             Operand::Literal(literal) => Ok(Resolved::Fixed(literal.scalar(V::ZONE))),
         }
     }
@@ -139,16 +142,74 @@ impl<'a, V: Value> Reader<'a, V> {
     /// The value at the end of a path, or `None` if it is missing.
     #[inline]
     pub fn read(&self, reference: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
-        let changed = on.changes.filter(|_| reference.root == Root::Resource).and_then(|c| c.replacing(reference));
-        let (mut value, rest) = match changed {
-            Some(changed) => changed,
-            None => {
-                (self.step(self.root(reference.root, on.record), &reference.first, reference, on)?, &*reference.rest)
-            }
+        if on.scope.is_none() {
+            return self.read_given(reference, on);
+        }
+        Ok(if let Reached::Value(value) = self.reach(reference, on, &[])? { Some(value) } else { None })
+    }
+
+    /// Like `read`, for a path that may also end in related rows.
+    #[inline(never)]
+    pub fn reach(&self, reference: &Reference, on: &Subject<'_, V>, filters: Filters<'_>) -> Result<Reached<V>> {
+        let variable = |slot: u8| on.scope.and_then(|scope| scope.variables.get(usize::from(slot)));
+        let follow = |place, start| self.follow(on, place, |follower| follower.reach(start, reference, filters));
+        let value = match (reference.root, on.place()) {
+            (Root::Variable { slot, .. }, place) => match (variable(slot), place) {
+                (Some(Item::Given(item)), _) => self.read_on(Some(item.clone()), &reference.rest, reference, on)?,
+                (Some(Item::Row(row)), Some(place)) => return follow(place, Some(row)),
+                _ => None,
+            },
+            (Root::Resource, Some(place)) => match place.resource.and_then(|it| it.relation(&reference.first)) {
+                None if place.row.is_none() => self.read_in_place(reference, on, place)?,
+                _ => return follow(place, place.row),
+            },
+            _ => self.read_given(reference, on)?,
         };
-        for name in rest {
+        Ok(value.map_or(Reached::Unknown, Reached::Value))
+    }
+
+    pub fn follow<T>(&self, on: &Subject<'_, V>, place: Place<'_, V>, with: impl FnOnce(&Follower<'_, V>) -> T) -> T {
+        let given = &|field: &Reference| self.read_in_place(field, on, place);
+        with(&Follower { lookups: &self.lookups, trace: self.trace, on, place, given })
+    }
+
+    /// A draft's field is what its table would store. A model sees to that itself.
+    fn read_in_place(&self, field: &Reference, on: &Subject<'_, V>, place: Place<'_, V>) -> Result<Option<V>> {
+        let is_written = place.is_draft && field.rest.is_empty() && !on.record.is_model();
+        let table = place.resource.filter(|_| is_written).and_then(|it| Some((it, it.table.as_deref()?)));
+        let (value, (resource, table)) = match (self.read_given(field, on)?, table) {
+            (Some(value), Some(table)) => (value, table),
+            (value, _) => return Ok(value),
+        };
+        let stored = as_written(self.lookups.database, table, resource.column(field.first.text()).as_bytes(), value)?;
+        if stored.is_none() {
+            self.note(|| Reason::Unusable(format!("the new value of `{}` would not be stored as it is", field.first)));
+        }
+        Ok(stored)
+    }
+
+    #[inline]
+    fn read_given(&self, reference: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
+        let changed = on.changes.filter(|_| reference.root == Root::Resource).and_then(|c| c.replacing(reference));
+        let (value, rest) = match (changed, self.root(reference.root, on.record)) {
+            (Some(changed), _) => changed,
+            (None, Some(root)) => (self.step(root, &reference.first, reference, on)?, &*reference.rest),
+            (None, None) => return Ok(None),
+        };
+        self.read_on(value, rest, reference, on)
+    }
+
+    #[inline(always)]
+    fn read_on(
+        &self,
+        mut value: Option<V>,
+        names: &[Name],
+        whole: &Reference,
+        on: &Subject<'_, V>,
+    ) -> Result<Option<V>> {
+        for name in names {
             let Some(holder) = value else { break };
-            value = self.step(&holder, name, reference, on)?;
+            value = self.step(&holder, name, whole, on)?;
         }
         Ok(value)
     }
@@ -156,10 +217,10 @@ impl<'a, V: Value> Reader<'a, V> {
     #[inline(always)]
     fn step(&self, holder: &V, name: &Name, reference: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
         let value = match holder.kind() {
-            Kind::Object => match holder.plain_field(name, reference.root == Root::Resource)? {
+            Kind::Object => match holder.plain_field(name, reference.root.is_of_record())? {
                 Plain::Read(value) => value,
                 Plain::NeedsCare => {
-                    self.field_of_model(holder, name, Some(on).filter(|_| reference.root == Root::Resource))?
+                    self.field_of_model(holder, name, Some(on).filter(|_| reference.root.is_of_record()))?
                 }
             },
             _ => holder.field(name)?,
@@ -168,51 +229,6 @@ impl<'a, V: Value> Reader<'a, V> {
             trace.missing(holder, name, reference)?;
         }
         Ok(value)
-    }
-
-    /// The values of the `wanted` slots; `None` if one makes the statement unknown.
-    pub fn bind(
-        &self,
-        statement: &Statement,
-        on: &Subject<'_, V>,
-        wanted: impl Fn(&Slot) -> bool,
-    ) -> Result<Option<Bindings>> {
-        // Without a connection it is an error, even where a value is missing.
-        self.lookups.database.dialect()?;
-        let mut bindings = Bindings::with_capacity(statement.slots.len());
-        for slot in &statement.slots {
-            let (mut params, mut is_usable) = (SmallVec::new(), true);
-            let mut add = |value: Scalar<'_>| match Argument::of(value, slot.flag, V::ZONE) {
-                Some(param) => params.push(param),
-                None => is_usable = false,
-            };
-            match &slot.operand {
-                _ if !wanted(slot) => {}
-                Operand::Reference(reference) => match self.read(reference, on)? {
-                    Some(value) if value.is_iterable() => {
-                        let list = if slot.takes_list {
-                            self.collections.contents(&value, reference.root == Root::Resource)?
-                        } else {
-                            None
-                        };
-                        for (_, item) in list.iter().flat_map(|list| list.items.entries()) {
-                            add(if item.is_model() { item } else { item.simplified()? }.scalar()?);
-                        }
-                    }
-                    Some(value) if !value.is_model() => add(value.simplified()?.scalar()?),
-                    _ => {}
-                },
-                other => add(self.resolve(other, on)?.scalar()?),
-            }
-            if wanted(slot) && (!is_usable || params.is_empty()) {
-                if let Operand::Reference(reference) = &slot.operand {
-                    self.note(|| Reason::Unusable(format!("`{reference}` is null, empty or of the wrong type")));
-                }
-                return Ok(None);
-            }
-            bindings.push(params);
-        }
-        Ok(Some(bindings))
     }
 
     /// Only a record, or what it leads to, is `judged` by its row.

@@ -1,8 +1,9 @@
 //! A user's roles.
 
+use super::memo::RolesUsed;
 use crate::{
     Failure, Result,
-    schema::{Rules, Schema},
+    schema::{Relation, Rules, Schema},
     value::{
         InPlace, Kind, Scalar, Seen, Unsure, Value,
         name::{Hashed, Name},
@@ -22,6 +23,36 @@ pub struct DecidingRoles<'r> {
     pub granting: &'r [Rc<Rules>],
     /// The user's other roles that may ban.
     pub banning: RoleRules,
+    pub schema: &'r Rc<Schema>,
+    pub used: RolesUsed,
+}
+
+impl<'r> DecidingRoles<'r> {
+    /// For all of a user's roles.
+    #[inline(always)]
+    pub fn whole(schema: &'r Rc<Schema>, granting: &'r [Rc<Rules>]) -> Self {
+        Self { granting, banning: RoleRules::new(), schema, used: RolesUsed::All }
+    }
+
+    /// The rules of the roles that grant where they are held on the record. They need a defined role of the user's own.
+    pub fn on_records(&self) -> &'r [Rc<Rules>] {
+        let own = self.granting.iter().find(|rules| rules.is_own_role).filter(|_| self.used == RolesUsed::All);
+        own.map_or(&[], |rules| &rules.on_records)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Rc<Rules>> {
+        self.granting.iter().chain(&self.banning).chain(self.on_records())
+    }
+
+    #[inline]
+    pub fn is_relational(&self) -> bool {
+        self.granting.iter().chain(&self.banning).any(|rules| rules.is_relational)
+    }
+
+    /// The relation through which the decision asks for itself.
+    pub fn upward(&self) -> Option<&Rc<Relation>> {
+        self.all().find_map(|rules| rules.upward.as_ref())
+    }
 }
 
 /// More than any real user has; it stops an endless generator.
@@ -124,5 +155,21 @@ impl<V: Value> UserRoles<V> {
             sort(&mut all);
         }
         Ok(all)
+    }
+
+    /// The rules of the same roles as `like` has, for another question: those that may grant, and those that may ban.
+    pub fn rules_like(
+        &self,
+        user: &V,
+        like: &DecidingRoles<'_>,
+        action: Hashed<'_>,
+        resource: Hashed<'_>,
+    ) -> Result<(RoleRules, RoleRules)> {
+        let may_grant =
+            |rules: &Rc<Rules>| like.used != RolesUsed::Some || like.granting.iter().any(|it| it.role == rules.role);
+        let (granting, mut others): (RoleRules, RoleRules) =
+            self.rules(user, like.schema, action, resource)?.into_iter().partition(may_grant);
+        others.retain(|rules| rules.has_ban);
+        Ok((granting, others))
     }
 }

@@ -1,9 +1,10 @@
 //! A record of what the evaluator did, from which a decision is explained.
 
 use super::{
-    blame::blame,
+    blame::{MAX_REASONS, blame},
     events::{Events, ObservedTest, Outcome, Question, Reason, Step},
     explain::Explanation,
+    memo::Holding,
     permission::Permission,
 };
 use crate::{
@@ -87,6 +88,7 @@ impl<'a> Trace<'a> {
             Root::User => "the user",
             Root::Resource => "the record",
             Root::Context => "the context",
+            Root::Variable { .. } => "the item",
         };
         let mut text = match reference.rest.is_empty() {
             true => format!("`{name}` is missing"),
@@ -103,6 +105,64 @@ impl<'a> Trace<'a> {
 
     pub(crate) fn saw(&self, test: &Test, truth: Truth) {
         self.record(|events| events.seen.push(ObservedTest { test, truth, reason: events.reason.take() }));
+    }
+
+    pub(crate) fn tests_seen(&self) -> usize {
+        self.events.borrow().seen.len()
+    }
+
+    /// Forgets the tests of a list's items. If one was unknown, its reason is kept for the list's own test.
+    pub(crate) fn fold_tests_since(&self, count: usize) -> bool {
+        let mut was_unknown = false;
+        self.record(|events| {
+            let unknown = events.seen.drain(count.min(events.seen.len())..).find(|seen| seen.truth.is_none());
+            was_unknown = unknown.is_some();
+            events.reason = unknown.and_then(|seen| seen.reason);
+        });
+        was_unknown
+    }
+
+    pub(crate) fn steps_taken(&self) -> usize {
+        self.events.borrow().steps.len()
+    }
+
+    /// Forgets an attempt that had to wait for the database.
+    pub(crate) fn go_back_to(&self, steps: usize) {
+        self.record(|events| {
+            events.steps.truncate(steps);
+            events.seen.clear();
+            events.reason = None;
+        });
+    }
+
+    /// The last steps were those of a role that is held on a record.
+    pub(crate) fn held_since(&self, steps: usize, holding: &Holding) {
+        self.record(|events| events.steps.iter_mut().skip(steps).for_each(|step| step.held_on = Some(holding.clone())));
+    }
+
+    /// With `may_be_cut_off`, what was noted while the roles were looked for may be why they are lacking.
+    pub(crate) fn unheld<'n>(&self, roles: impl Iterator<Item = &'n [u8]>, may_be_cut_off: bool) {
+        self.record(|events| {
+            let names: Vec<String> = roles.take(MAX_REASONS).map(|name| format!("`{}`", printable(name))).collect();
+            let why = match events.reason.take() {
+                Some(Reason::Unusable(why)) if may_be_cut_off => format!(": {why}"),
+                _ => String::new(),
+            };
+            let text =
+                || format!("the user is not {} on this record or one that it is within{why}", names.join(" or "));
+            events.unheld = (!names.is_empty()).then(text);
+        });
+    }
+
+    /// A policy that granted does not reach where the record is put.
+    pub(crate) fn misplaced(&self, policy: &Policy, why: &str) {
+        self.record(|events| {
+            for step in
+                events.steps.iter_mut().filter(|step| step.outcome == Outcome::Granted && step.policy.is(policy))
+            {
+                (step.outcome, step.reason) = (Outcome::NotAfter, Some(why.into()));
+            }
+        });
     }
 
     fn blame(&self, events: &mut Events, condition: &Condition, want: bool) -> (String, String) {
@@ -122,7 +182,7 @@ impl<'a> Trace<'a> {
             };
             let (part, reason) = blame.unzip();
             events.seen.clear();
-            events.steps.push(Step { role: role.into(), policy: policy.clone(), outcome, part, reason });
+            events.steps.push(Step { role: role.into(), policy: policy.clone(), outcome, part, reason, held_on: None });
         });
     }
 

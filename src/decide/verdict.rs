@@ -1,12 +1,17 @@
-//! One role's policies on one record, in order, and `require`.
+//! A user's own roles on one record: `require`, each role's policies in order, and their bans.
 
-use super::{evaluate::Evaluator, events::Outcome, subject::Subject, trace::Trace};
+use super::{evaluate::Evaluator, events::Outcome, roles::DecidingRoles, subject::Subject, trace::Trace};
 use crate::{
     Failure, Result,
     condition::Condition,
     schema::{Applied, Policy, Rules, Trial, try_in_order},
     value::Value,
 };
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+/// The policies that grant, at most one for each role. Empty means denied.
+pub type Grants<'r> = SmallVec<[&'r Policy; 4]>;
 
 pub enum Verdict<'r> {
     Granted(&'r Policy),
@@ -54,6 +59,39 @@ fn outcome(policy: &Policy, applied: Applied<bool>) -> Outcome {
 }
 
 impl<V: Value> OneRecord<'_, '_, '_, V> {
+    /// The policies by which the granting roles grant; `None` if no role can, or `require` or a ban denies. With
+    /// `one_is_enough`, roles that cannot ban are skipped once another has granted.
+    #[inline(always)]
+    pub fn own_grants<'r>(&self, roles: &DecidingRoles<'r>, one_is_enough: bool) -> Result<Option<Grants<'r>>> {
+        let has_say = |rules: &&Rc<Rules>| !rules.policies.is_empty() || rules.has_ban || !rules.on_records.is_empty();
+        let Some(any) = roles.granting.iter().find(has_say) else { return Ok(None) };
+        if !self.meets_require(any)? {
+            return Ok(None);
+        }
+        let mut grants = Grants::new();
+        for rules in roles.granting {
+            if one_is_enough && !rules.has_ban && !grants.is_empty() {
+                continue;
+            }
+            match self.verdict(rules)? {
+                Verdict::Granted(policy) => grants.push(policy),
+                Verdict::Banned => return Ok(None),
+                Verdict::Denied => {}
+            }
+        }
+        Ok(Some(grants))
+    }
+
+    /// Whether one of the user's roles that may not grant here bans.
+    pub fn is_banned_by_others(&self, roles: &DecidingRoles<'_>) -> Result<bool> {
+        for rules in &roles.banning {
+            if let Verdict::Banned = self.verdict(rules)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     pub fn try_policy(&self, policy: &Policy) -> Result<Outcome> {
         Ok(outcome(policy, policy.try_on(self, true)?))
     }

@@ -54,7 +54,7 @@ impl<'g, V: InPlace> ArrayViewer<'g, V> {
     fn nested(&mut self, depth: usize, through: &[Special], value: &V) -> Seen<Option<V>> {
         let resource = match (value.kind(), through) {
             (Kind::Null, _) => return Ok(Some(value.clone())),
-            (Kind::Scalar, _) => return Ok(None),
+            (Kind::Scalar, _) => return Ok(through.iter().any(|entry| entry.is_own_key).then(|| value.clone())),
             (Kind::Array, [Special { resource: Some(resource), .. }]) if depth <= MAX_DEPTH => resource,
             _ => return Err(Unsure),
         };

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Failure, Result,
-    decide::{Decider, DecidingRoles, Grants, Permission, RoleRules, Trace},
+    decide::{Decider, DecidingRoles, Grants, Permission, RoleRules, RolesUsed, Trace},
     schema::Special,
     value::{Kind, Link, Value, name::Hashed},
 };
@@ -131,7 +131,8 @@ impl<V: Value> SubObjects<V> for Walk<'_, '_, V> {
         real: Option<V>,
     ) -> Result<Option<V>> {
         if !shown.is_container() {
-            return Ok(Some(shown).filter(|value| value.kind() == Kind::Null));
+            let is_key = through.iter().any(|entry| entry.is_own_key);
+            return Ok(Some(shown).filter(|value| is_key || value.kind() == Kind::Null));
         }
         let real = real.filter(|real| real.is_container() && real.identity() != shown.identity());
         let items = self
@@ -195,7 +196,7 @@ impl<V: Value> SubObjects<V> for Walk<'_, '_, V> {
     }
 }
 
-impl<V: Value> Walk<'_, '_, V> {
+impl<'p, V: Value> Walk<'p, '_, V> {
     /// One record, decided as each resource in `held`. With `shown`, its fields come from there.
     fn sub_object(&mut self, held: &[RoleRules], record: &V, shown: Option<&V>) -> Result<Option<V>> {
         if self.is_inside(record) {
@@ -243,15 +244,16 @@ impl<V: Value> Walk<'_, '_, V> {
         &self,
         held: &'r [RoleRules],
         record: &V,
-    ) -> Result<Option<(Grants<'r>, Option<Box<Grants<'r>>>)>> {
+    ) -> Result<Option<(Grants<'r>, Option<Box<Grants<'r>>>)>>
+    where
+        'p: 'r,
+    {
         let decide = || {
             let mut grants = Grants::new();
             for roles in held {
-                grants.append(&mut self.decider.decide(
-                    &DecidingRoles { granting: roles, banning: RoleRules::new() },
-                    record,
-                    false,
-                )?);
+                let roles = DecidingRoles::whole(&self.permission.schema, roles);
+                let used = if !roles.is_relational() { roles.used } else { self.roles_used()? };
+                grants.append(&mut self.decider.decide(&DecidingRoles { used, ..roles }, record, false)?);
             }
             Ok(grants)
         };
@@ -267,6 +269,14 @@ impl<V: Value> Walk<'_, '_, V> {
             .then(|| self.decider.reader().models.as_stored(decide))
             .transpose()?;
         Ok(Some((grants, stored.map(Box::new))))
+    }
+
+    /// Roles that are held on records count only under a permission for all of the user's roles.
+    fn roles_used(&self) -> Result<RolesUsed> {
+        let (action, resource) = (Hashed::new(&self.permission.action), Hashed::new(&self.permission.resource));
+        let is_whole =
+            self.decider.rules(&self.permission.schema, action, resource)?.len() == self.permission.rules.len();
+        Ok(if is_whole { RolesUsed::All } else { RolesUsed::Own })
     }
 
     fn descend(&mut self, held: &[RoleRules], record: &V, shown: Option<&V>) -> Result<Option<V>> {

@@ -170,7 +170,11 @@ fn object_entries<V: Value>(grants: &[&Policy], record: &V, left_unread: &mut bo
     })?;
     let mut found = Vec::new();
     for fields in grants.iter().map(|policy| &policy.fields) {
-        let nested = fields.special.iter().filter(|entry| entry.resource.is_some()).map(|entry| (&entry.name, true));
+        let nested = fields
+            .special
+            .iter()
+            .filter(|entry| entry.resource.is_some() && !entry.is_implied)
+            .map(|entry| (&entry.name, true));
         for (name, is_loose) in fields.plain.iter().map(|name| (name, false)).chain(nested) {
             let matches = |key: &V| key.with_key(|key| fold(key) == fold(name.text().as_bytes()));
             if listed.field(name)?.is_none() && !(is_loose && listed.entries().any(|(key, _)| matches(&key))) {

@@ -30,7 +30,7 @@ impl<V: Value> Viewer<'_, '_, V> {
         Ok(visible)
     }
 
-    /// `access` for a user known to hold exactly the permission's one role, `rules`.
+    /// `access` for a user known to hold exactly the permission's one role, whose `rules` are not relational.
     #[inline(always)]
     pub fn access_alone(&self, permission: &Permission, rules: &Rules, record: &V) -> Result<Option<V>> {
         match self.decider.grant_of(rules, record)? {
@@ -56,7 +56,9 @@ impl<V: Value> Viewer<'_, '_, V> {
 
     #[inline(always)]
     pub(crate) fn visible(&self, permission: &Permission, roles: &DecidingRoles<'_>, record: &V) -> Result<Option<V>> {
-        if let ([rules], true) = (roles.granting, roles.banning.is_empty()) {
+        if let ([rules], true) = (roles.granting, roles.banning.is_empty())
+            && !rules.is_relational
+        {
             return self.access_alone(permission, rules, record);
         }
         let grants = self.decider.decide(roles, record, false)?;
@@ -74,8 +76,10 @@ impl<V: Value> Viewer<'_, '_, V> {
         let mut visible = None;
         if let (Some(roles), Some(any)) = (self.decider.roles_of(permission)?, permission.rules.first()) {
             let ban = roles.banning.iter().find_map(|rules| Some((rules, rules.total_ban.as_ref()?)));
-            let is_met = || self.decider.trying(&Subject::under(any, record)).meets_require(any);
+            let meets_require = |on: &Subject<'_, V>| self.decider.trying(on).meets_require(any);
+            let is_met = || self.decider.in_place(&roles, &Subject::under(any, record), &meets_require);
             if ban.is_none()
+                && permission.candidates().next().is_some()
                 && is_met()?
                 && (!self.decider.reader().models.has_read_unsaved()
                     || self.decider.reader().again_as_stored(is_met)?)

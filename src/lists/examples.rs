@@ -38,7 +38,7 @@ impl Database for Server<'_> {
 
 pub fn with_column<T>(declared: &str, zone: Zone, work: impl FnOnce(&Table<'_>, &Column) -> T) -> T {
     let (target, server) = (Target { table: "t".into(), alias: None, columns: Vec::new() }, Server(declared));
-    let table = Table::new(&target, &server, zone).unwrap();
+    let table = Table::new(target, &server, zone).unwrap();
     let field = Reference { root: Root::Resource, first: Name::new("c"), rest: Box::default() };
     work(&table, &table.column(&field).unwrap())
 }

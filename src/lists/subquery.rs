@@ -9,6 +9,7 @@ use super::{
 use crate::{
     Result,
     condition::{
+        Operand,
         formula::Formula,
         is_name_char,
         sql::{
@@ -31,11 +32,12 @@ use crate::{
 };
 
 /// The rows for which the statement has the truth `want`; with an `amount`, as a limit's rule.
-/// `bindings` is empty for each `$resource` slot.
+/// `bindings` is empty for each slot that has a column.
 pub fn subquery(
     table: &Table<'_>,
     statement: &Statement,
     bindings: &Bindings,
+    column_for: &dyn Fn(&Operand) -> Option<Result<Column>>,
     want: bool,
     amount: Option<i64>,
 ) -> Result<Clause> {
@@ -47,9 +49,8 @@ pub fn subquery(
         plan => plan,
     };
     let fields =
-        statement.slots.iter().enumerate().filter_map(|(index, slot)| Some((index, slot, slot.on_resource()?)));
-    let fields =
-        fields.map(|(index, slot, field)| Ok((index, slot, table.column(field)?))).collect::<Result<Vec<_>>>()?;
+        statement.slots.iter().enumerate().filter_map(|(at, slot)| Some((at, slot, column_for(&slot.operand)?)));
+    let fields = fields.map(|(index, slot, column)| Ok((index, slot, column?))).collect::<Result<Vec<_>>>()?;
     if fields.iter().any(|(_, slot, _)| !slot.correlatable) {
         return Err(inexact(format!(
             "`{}` uses `$resource` in a derived table, a WITH clause, the select list or after GROUP BY, which the \

@@ -14,8 +14,12 @@ use crate::{
     database::{
         Database,
         columns::{self, ColumnType},
+        expected::Expected,
         introspect::columns_of,
+        related::{quoted_column as quoted, quoted_table},
     },
+    decide::Permission,
+    schema::{Resource, own_resource},
     value::{
         Zone,
         name::{likely, printable},
@@ -37,7 +41,9 @@ pub struct Target {
 }
 
 pub struct Table<'a> {
-    target: &'a Target,
+    target: Target,
+    /// Whether a relation has led to it, so that the policy names it and not the caller.
+    is_related: bool,
     pub(super) database: &'a dyn Database,
     pub(super) zone: Zone,
 }
@@ -47,6 +53,10 @@ pub struct Column {
     /// Qualified and quoted.
     pub(super) sql: String,
     pub(super) kind: ColumnType,
+    /// Its type, as the server spells it.
+    pub(super) declared: Rc<str>,
+    /// What a value must be to equal it.
+    pub(super) expects: Expected,
     /// The name that the outer query knows its table by, in lower case.
     pub(super) qualifier: String,
     /// The columns of its table's primary key, qualified and quoted.
@@ -56,27 +66,50 @@ pub struct Column {
     /// The length of a BINARY or VARBINARY.
     pub(super) most_bytes: Option<usize>,
     /// Its table, as a FROM clause would have it.
-    source: String,
-    is_joined: bool,
+    pub(super) source: String,
+    pub(super) is_joined: bool,
 }
 
 impl Column {
+    pub(super) fn is_for_integers(&self) -> bool {
+        matches!(self.kind, ColumnType::Integer { .. })
+            || (self.kind == ColumnType::Dynamic && self.declared.contains("int"))
+    }
+
     /// An expression on this column, which has another type and no index.
     pub(super) fn computed(&self, sql: String, kind: ColumnType) -> Self {
         Self { sql, kind, may_be_null: true, starts_an_index: false, most_bytes: None, ..self.clone() }
     }
 }
 
-fn quoted(name: &str) -> Result<String> {
-    quote(name).ok_or_else(|| {
-        let rule = "a name must not be empty or hold `?`, `:`, a quote, a backslash or a comment mark";
-        Failure::input(format!("`{}` cannot name a table or column: {rule}", printable(name)))
-    })
-}
+impl Target {
+    /// The resource's table and columns stand where the caller names none.
+    pub fn new(
+        permission: &Permission,
+        table: Option<String>,
+        alias: Option<String>,
+        mut columns: Vec<(String, String)>,
+    ) -> Result<Self> {
+        let declared = permission.declared();
+        let table = table.or_else(|| Some(declared.as_ref()?.table.as_deref()?.into())).ok_or_else(|| {
+            let resource = printable(own_resource(&permission.resource));
+            Failure::input(format!(
+                "where() needs a table: pass its name, or give `{resource}` a `table` in `resources`"
+            ))
+        })?;
+        for (field, column) in declared.iter().flat_map(|resource| &resource.columns) {
+            columns.extend(columns.iter().all(|(known, _)| known != field).then(|| (field.clone(), column.clone())));
+        }
+        Ok(Self { table, alias, columns })
+    }
 
-/// A table's name, which may start with its database's.
-fn quoted_table(name: &str) -> Result<String> {
-    Ok(name.splitn(2, '.').map(quoted).collect::<Result<Vec<_>>>()?.join("."))
+    pub(super) fn of(resource: &Resource, alias: String) -> Self {
+        Self {
+            table: resource.table.as_deref().unwrap_or_default().into(),
+            alias: Some(alias),
+            columns: resource.columns.clone(),
+        }
+    }
 }
 
 fn last_part(name: &str) -> &str {
@@ -84,11 +117,59 @@ fn last_part(name: &str) -> &str {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(target: &'a Target, database: &'a dyn Database, zone: Zone) -> Result<Self> {
+    pub fn new(target: Target, database: &'a dyn Database, zone: Zone) -> Result<Self> {
         quoted_table(&target.table)?;
         target.alias.as_deref().map(quoted).transpose()?;
         database.catalog().inspect(|catalog| catalog.forget_if_old());
-        Ok(Self { target, database, zone })
+        Ok(Self { target, is_related: false, database, zone })
+    }
+
+    /// A table that a relation leads to.
+    pub(super) fn beside(&self, target: Target) -> Self {
+        Self { target, is_related: true, database: self.database, zone: self.zone }
+    }
+
+    /// As a FROM clause would have it.
+    pub(super) fn source(&self) -> Result<String> {
+        let alias = self.target.alias.as_deref().map(quoted).transpose()?;
+        Ok(quoted_table(&self.target.table)? + &alias.map(|alias| format!(" AS {alias}")).unwrap_or_default())
+    }
+
+    /// The same as a derived table.
+    pub(super) fn as_derived(&self) -> Result<String> {
+        let columns = self.own_columns()?;
+        let invisible = columns.iter().filter(|column| column.is_invisible).filter_map(|column| quote(&column.name));
+        let list: Vec<String> = ["*".into()].into_iter().chain(invisible).collect();
+        Ok(format!("(SELECT {} FROM {}) AS {}", list.join(", "), quoted_table(&self.target.table)?, self.prefix()?))
+    }
+
+    fn prefix(&self) -> Result<String> {
+        self.target.alias.as_deref().map_or_else(|| quoted_table(&self.target.table), quoted)
+    }
+
+    /// The columns of its primary key, qualified and quoted.
+    pub(super) fn row_key(&self) -> Result<Vec<String>> {
+        let (prefix, columns) = (self.prefix()?, self.own_columns()?);
+        columns
+            .iter()
+            .filter(|it| it.is_in_primary_key)
+            .map(|it| Ok(format!("{prefix}.{}", quoted(&it.name)?)))
+            .collect()
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        other.is_called(&last_part(&self.target.table).to_lowercase())
+    }
+
+    /// Whether it is the resource's table, and no field is in another that the caller has joined.
+    pub(super) fn is_that_of(&self, resource: &Resource) -> bool {
+        resource.table.as_deref() == Some(&self.target.table)
+            && self.target.columns.iter().all(|(_, it)| !it.contains('.'))
+    }
+
+    /// Whether its rows are read just as those that a relation leads to.
+    pub(super) fn is_as_declared(&self, resource: &Resource) -> bool {
+        self.is_that_of(resource) && self.target.columns.iter().all(|(field, column)| resource.column(field) == column)
     }
 
     fn columns_of(&self, table: &str) -> Result<Rc<[columns::Column]>> {
@@ -128,12 +209,16 @@ impl<'a> Table<'a> {
 
     fn stored_column(&self, reference: &Reference) -> Result<Column> {
         self.dialect()?;
-        let Target { table, alias, columns } = self.target;
+        let Target { table, alias, columns } = &self.target;
         let path = reference.path();
-        let mend = |column: &str| format!("map it in $columns, as in ['{path}' => '{column}']");
+        let mend = |column: &str| match self.is_related {
+            true => format!(r#"map it in its resource's `columns`, as in {{"{path}": "{column}"}}"#),
+            false => format!("map it in $columns, as in ['{path}' => '{column}']"),
+        };
+        let reference = if self.is_related { format!("{table}.{path}") } else { reference.to_string() };
         let name = match columns.iter().find(|(known, _)| *known == path) {
             Some((_, column)) => column.trim_end_matches(JSON_MARK).trim_end_matches(OPAQUE_MARK),
-            None if reference.rest.is_empty() => &path,
+            None if !path.contains('.') => &path,
             None => return Err(inexact(format!("`{reference}` has no column; {}", mend(&path.replace('.', "_"))))),
         };
         let own = alias.as_ref().unwrap_or(table);
@@ -170,6 +255,8 @@ impl<'a> Table<'a> {
                 .collect::<Option<_>>()
                 .unwrap_or_default(),
             kind: column.kind.clone(),
+            declared: column.declared.as_str().into(),
+            expects: Expected::of_column(column),
             qualifier: if is_alias { qualifier } else { last_part(qualifier) }.to_lowercase(),
             may_be_null: column.is_nullable || qualifier != own,
             starts_an_index: column.starts_an_index,

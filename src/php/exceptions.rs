@@ -6,6 +6,8 @@ use super::{
 };
 use crate::{Failure, Result};
 
+const TEXT_OR_NULL: Type = Type::STRING.or(Type::NULL);
+
 static BASE: Registered = Registered::new();
 static SCHEMA: Registered = Registered::new();
 static INPUT: Registered = Registered::new();
@@ -19,7 +21,8 @@ pub fn register() -> Option<()> {
     declare("Grant\\SchemaException", BASE.class(), &[("problems", Type::ARRAY)]).register(&SCHEMA)?;
     declare("Grant\\InputException", BASE.class(), &[]).register(&INPUT)?;
     declare("Grant\\DatabaseException", BASE.class(), &[]).register(&DATABASE)?;
-    declare("Grant\\DeniedException", BASE.class(), &[("fields", Type::ARRAY)]).register(&DENIED)
+    declare("Grant\\DeniedException", BASE.class(), &[("fields", Type::ARRAY), ("userMessage", TEXT_OR_NULL)])
+        .register(&DENIED)
 }
 
 fn exception(failure: Option<&Failure>) -> Result<Val> {
@@ -32,8 +35,9 @@ fn exception(failure: Option<&Failure>) -> Result<Val> {
         }
         Some(Failure::Input(_)) => INPUT.class().instantiate([message()]),
         Some(Failure::Database { code, .. }) => DATABASE.class().instantiate([message(), ("code", Val::from(*code))]),
-        Some(Failure::Denied { fields, .. }) => {
-            DENIED.class().instantiate([message(), ("fields", fields.iter().map(Val::text).collect())])
+        Some(Failure::Denied { fields, user_message, .. }) => {
+            let user_message = ("userMessage", user_message.as_ref().map(Val::text).unwrap_or_default());
+            DENIED.class().instantiate([message(), ("fields", fields.iter().map(Val::text).collect()), user_message])
         }
         Some(Failure::Deferred) | None => BASE.class().instantiate([message()]),
     }

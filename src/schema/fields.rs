@@ -5,6 +5,7 @@ use crate::value::{
     name::{Folded, Name, fold, is_space, printable, same, trim},
 };
 
+#[derive(Clone)]
 pub enum Entry {
     Star,
     Plain(Name),
@@ -28,6 +29,10 @@ pub struct Special {
     pub name: Name,
     /// `None` for `!name`.
     pub resource: Option<Name>,
+    /// Whether it comes from a declared relation under `*`, and is not written.
+    pub is_implied: bool,
+    /// Whether that relation is named like the field that holds its key.
+    pub is_own_key: bool,
 }
 
 #[derive(Default)]
@@ -114,7 +119,25 @@ fn outline(first: u8, last: u8) -> u64 {
 
 impl Fields {
     pub fn new(entries: Vec<Entry>, written: Option<&str>) -> Self {
-        let (mut special, mut plain) = (Vec::new(), Vec::new());
+        Self::with_special(entries, written, Vec::new())
+    }
+
+    /// The same with `name^Resource` for each of these relations that no entry catches.
+    pub fn with_relations<'n>(&self, relations: impl Iterator<Item = (&'n Name, &'n Name, bool)>) -> Self {
+        let implied = relations.filter(|(name, ..)| self.caught(name.text().as_bytes()).is_empty()).map(
+            |(name, resource, is_own_key)| Special {
+                folded: fold(name.text().as_bytes()),
+                name: name.clone(),
+                resource: Some(resource.clone()),
+                is_implied: true,
+                is_own_key,
+            },
+        );
+        Self::with_special(self.entries.to_vec(), self.written.as_deref(), implied.collect())
+    }
+
+    fn with_special(entries: Vec<Entry>, written: Option<&str>, mut special: Vec<Special>) -> Self {
+        let mut plain = Vec::new();
         for entry in &entries {
             let (name, resource) = match entry {
                 Entry::Star => continue,
@@ -125,7 +148,13 @@ impl Fields {
                 Entry::Hidden(name) => (name, None),
                 Entry::Nested(name, resource) => (name, Some(resource.clone())),
             };
-            special.push(Special { folded: fold(name.text().as_bytes()), name: name.clone(), resource });
+            special.push(Special {
+                folded: fold(name.text().as_bytes()),
+                name: name.clone(),
+                resource,
+                is_implied: false,
+                is_own_key: false,
+            });
         }
         special.sort_by(|a, b| (&a.folded, a.resource.is_some()).cmp(&(&b.folded, b.resource.is_some())));
         let mut fields = Self {

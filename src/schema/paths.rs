@@ -5,7 +5,7 @@ use crate::{
     condition::{Check, Condition, Operand, Reference, Root, Test},
     value::{
         Fault, Problem, Problems,
-        name::{Folded, fold, printable},
+        name::{Folded, Name, fold, printable},
     },
 };
 use foldhash::{HashMap, HashSet};
@@ -43,7 +43,7 @@ fn list_slip(condition: &Condition, test: &Test, is_compared: &dyn Fn(&Reference
     let (cause, help) = match &test.check {
         Check::In(_, list) if ["id", "uuid", "ulid"].iter().any(|word| ends_in(last_name(list), word)) => (
             format!("`in` needs a list, and `{list}` is one key"),
-            "use `=` for one value; a path does not reach into each item of a list, so test those with a SELECT",
+            "use `=` for one value; a path does not reach into each item of a list, so test those with `some()`",
         ),
         Check::In(_, list)
             if ["name", "email", "slug", "title", "at"].iter().any(|it| ends_in(last_name(list), it)) =>
@@ -103,7 +103,12 @@ pub(super) fn find_lists_that_are_none(schema: &Schema, found: &mut Problems) {
     for (resource, condition, ..) in &all {
         for test in condition.tests().into_iter().filter(|test| !condition.test_text(test).ends_with(')')) {
             if let Check::Compare(..) = test.check {
-                compared.extend(test.references().into_iter().map(|reference| path(resource, reference)));
+                compared.extend(
+                    test.references()
+                        .into_iter()
+                        .filter(|it| !matches!(it.root, Root::Variable { .. }))
+                        .map(|reference| path(resource, reference)),
+                );
             }
         }
     }
@@ -129,6 +134,8 @@ pub(super) fn find_unfollowed_keys(schema: &Schema, found: &mut Problems) {
         for condition in [policy.after_changes()].into_iter().chain(required) {
             read.extend_from_slice(known.entry(Rc::as_ptr(condition)).or_insert_with(|| parents(condition)));
         }
+        let declared = schema.declared().named(policy.resource.text());
+        read.retain(|parent| declared.is_none_or(|resource| resource.relation(&Name::new(parent)).is_none()));
         let unfollowed = read.iter().find_map(|parent| {
             let key = fold(format!("{parent}id").as_bytes());
             Some((parent, changeable_key(policy, parent, &key).filter(|_| !policy.tests_after_changes(&key))?))
@@ -139,8 +146,8 @@ pub(super) fn find_unfollowed_keys(schema: &Schema, found: &mut Problems) {
                 "`fields` lets `{key}` change, and only an Eloquent model is followed to its new `{parent}`; for an \
                  array or another object, `$resource.{parent}` is unknown after that change"
             );
-            let help = format!("leave `{key}` out of `fields`, or test `$resource.{key}` with a SELECT in `after`");
-            found.add(|| policy.warning(cause, &help));
+            let help = format!("declare `{parent}` as a relation in `resources`, or leave `{key}` out of `fields`");
+            found.add(|| policy.problem(cause, &help));
         }
     }
 }

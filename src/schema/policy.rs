@@ -1,33 +1,22 @@
 //! Checked roles and policies.
 
-use super::{fields::Fields, source::Source};
+use super::{binding::Helps, fields::Fields, resources::ResourceId, source::Origin};
 use crate::{
     condition::Condition,
     value::{
-        Position, Problem,
+        Problem,
         name::{Name, fold, printable},
     },
 };
 use foldhash::HashMap;
 use std::rc::Rc;
 
-/// Where in which text something was written.
-#[derive(Clone)]
-pub struct Origin {
-    pub source: Rc<Source>,
-    pub offset: usize,
-}
-
-impl Origin {
-    pub fn position(&self) -> Position {
-        self.source.position(self.offset)
-    }
-}
-
 #[derive(Clone)]
 pub struct Role {
     pub name: Name,
     pub parents: Vec<(Name, Origin)>,
+    /// The resources on whose records it is held; none for a role that a user holds everywhere.
+    pub on: Vec<ResourceId>,
     /// Its own policies, in file order.
     pub policies: Vec<Rc<Policy>>,
     /// Indexes into `policies`, by resource name or `*`.
@@ -59,18 +48,22 @@ impl Actions {
     }
 }
 
+#[derive(Clone)]
 pub enum Limit {
     Unlimited,
     Ban,
     Amount(i64, Rc<Condition>),
 }
 
+#[derive(Clone)]
 pub struct Policy {
     pub records: Rc<Condition>,
     pub limit: Limit,
     pub fields: Rc<Fields>,
     pub after: Option<Rc<Condition>>,
     pub actions: Rc<Actions>,
+    /// What may be shown to a user whom it stands in the way of.
+    pub message: Option<Box<str>>,
     pub role: Name,
     pub resource: Name,
     /// Its number in its `policies` list, from 1.
@@ -115,6 +108,20 @@ impl Policy {
             .any(|path| *fold(path.first.text().as_bytes()) == *folded)
     }
 
+    /// How the condition under one of its keys bears on a grant.
+    pub(super) fn helps(&self, key: &str) -> Helps {
+        match key {
+            "rule" => Helps::ByCounting,
+            "records" if self.is_ban() => Helps::WhenFalse,
+            _ => Helps::WhenTrue,
+        }
+    }
+
+    /// Whether both were written at one place. The index may hold a copy with other `fields`.
+    pub fn is(&self, other: &Self) -> bool {
+        self.origin.offset == other.origin.offset && Rc::ptr_eq(&self.origin.source, &other.origin.source)
+    }
+
     pub fn amount(&self) -> i64 {
         match self.limit {
             Limit::Unlimited => -1,
@@ -131,7 +138,7 @@ impl Policy {
             .flatten()
     }
 
-    pub(super) fn warning(&self, cause: String, help: &str) -> Problem {
+    pub(super) fn problem(&self, cause: String, help: &str) -> Problem {
         Problem { position: self.origin.position(), place: self.place(), ..Problem::new(cause).help(Some(help.into())) }
     }
 

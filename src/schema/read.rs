@@ -1,18 +1,19 @@
 //! JSON to checked roles and policies. Equal text is parsed once and shared.
 
 use super::{
+    binding::{Helps, bind},
     fields::{Entry, Fields},
     json::{Json, Type},
     policy::{Actions, Limit, Policy, Role},
-    report::{Label, Report},
+    report::{Label, Report, given},
     require::Requirement,
-    source::Source,
+    resources::{Resource, ResourceId, Resources},
 };
 use crate::{
-    condition::{Condition, decimal::small_integer},
+    condition::{Condition, Parser, decimal::small_integer, is_action_name},
     value::{
         Fault,
-        name::{Name, printable, trim},
+        name::{Name, did_you_mean, printable, trim},
     },
 };
 use foldhash::HashMap;
@@ -25,14 +26,14 @@ pub type Grant = (Name, Vec<Rc<Policy>>);
 
 pub struct Reader<'d> {
     pub report: Report,
+    parser: Parser<'d>,
+    resources: &'d Resources,
+    /// Whether some condition has a `can()`.
+    pub has_delegation: bool,
     names: HashMap<Box<str>, Name>,
     conditions: HashMap<(&'d str, bool), Rc<Condition>>,
     fields: HashMap<&'d str, Rc<Fields>>,
     actions: HashMap<&'d str, Rc<Actions>>,
-}
-
-fn given(value: Option<Json<'_>>) -> Option<Json<'_>> {
-    value.filter(|value| value.kind() != Type::Null)
 }
 
 fn is_blank(value: Json<'_>) -> bool {
@@ -40,34 +41,40 @@ fn is_blank(value: Json<'_>) -> bool {
 }
 
 impl<'d> Reader<'d> {
-    pub fn new(source: &Rc<Source>) -> Self {
+    pub fn new(report: Report, parser: Parser<'d>, resources: &'d Resources) -> Self {
         let (names, conditions, fields, actions) = Default::default();
-        Self { report: Report::new(source), names, conditions, fields, actions }
+        Self { report, parser, resources, has_delegation: false, names, conditions, fields, actions }
     }
 
-    /// The roles, each with where it stands, and `require`.
-    pub fn schema(&mut self, at: Json<'d>) -> (Vec<(Role, Json<'d>)>, Vec<Requirement>) {
-        let [roles, require] = self.report.object(at, "", ["accesscontrol", "require"], 1);
-        let items = roles.map(|roles| self.report.list(roles, "accesscontrol")).into_iter().flatten();
-        let roles = items.zip(1..).filter_map(|(role, n)| Some((self.role(role, n)?, role))).collect();
-        (roles, require.map(|require| self.requirements(require)).unwrap_or_default())
+    /// The roles, each with where it stands.
+    pub fn roles(&mut self, at: Json<'d>) -> Vec<(Role, Json<'d>)> {
+        let items = self.report.list(at, "accesscontrol");
+        items.zip(1..).filter_map(|(role, number)| Some((self.role(role, number)?, role))).collect()
     }
 
-    fn requirements(&mut self, at: Json<'d>) -> Vec<Requirement> {
-        // PHP encodes an empty map as `[]`.
-        if at.kind() != Type::Object && (at.kind() != Type::List || at.items().next().is_some()) {
-            self.report.wrong_type(at, "require", "an object of conditions by resource name");
-            return Vec::new();
-        }
-        let (mut found, mut seen) = (Vec::new(), foldhash::HashSet::default());
-        for (key, value) in at.members() {
-            let Some(resource) = self.name(key, "require") else { continue };
-            let shown = printable(resource.text());
-            if !seen.insert(resource.to_string()) {
-                self.report.error(key, "require", format!("the key `{shown}` is repeated"), None);
+    pub fn requirements(&mut self, at: Json<'d>) -> Vec<Requirement> {
+        let mut found = Vec::new();
+        for (resource, key, value) in self.report.map(at, "require", "an object of conditions by resource name") {
+            self.check_accents(key, "require", resource.text());
+            let place = format!("require, `{}`", printable(resource.text()));
+            let mut entries = Vec::new();
+            if value.kind() == Type::Object {
+                for (names, key, value) in self.report.map(value, &place, "") {
+                    let place = format!("{place}, `{}`", printable(names.text()));
+                    entries.push((self.actions(key, &place), key, value, place));
+                }
+            } else {
+                entries.push((None, key, value, place));
             }
-            if let Some(condition) = self.condition(value, &format!("require, `{shown}`")) {
-                found.push(Requirement { resource, condition, origin: self.report.origin(key) });
+            for (actions, key, value, place) in entries {
+                let Some(condition) = self.condition(value, &place) else { continue };
+                self.check_relations(value, &place, &resource, &condition, Helps::WhenTrue);
+                found.push(Requirement {
+                    resource: resource.clone(),
+                    actions,
+                    condition,
+                    origin: self.report.origin(key),
+                });
             }
         }
         found
@@ -83,12 +90,13 @@ impl<'d> Reader<'d> {
 
     pub fn role(&mut self, at: Json<'d>, number: usize) -> Option<Role> {
         self.report.role = Some(self.label(at, "role", number));
-        let [name, inherits, grants] = self.report.object(at, "", ["role", "inherits", "grant"], 1);
+        let [name, inherits, grants, on] = self.report.object(at, "", ["role", "inherits", "grant", "on"], 1);
+        let on = on.map(|at| self.held_on(at)).unwrap_or_default();
         let name = name.and_then(|name| self.name(name, "role"));
         let (policies, by_resource) = Default::default();
         let mut role =
-            Role { name: name.clone().unwrap_or_else(|| Name::new("")), parents: vec![], policies, by_resource };
-        for parent in given(inherits).map(|at| self.texts(at, "inherits")).unwrap_or_default() {
+            Role { name: name.clone().unwrap_or_else(|| Name::new("")), parents: vec![], on, policies, by_resource };
+        for parent in given(inherits).map(|at| self.report.texts(at, "inherits")).unwrap_or_default() {
             if let Some(name) = (!is_blank(parent)).then(|| self.name(parent, "inherits")).flatten() {
                 role.parents.push((name, self.report.origin(parent)));
             }
@@ -100,6 +108,37 @@ impl<'d> Reader<'d> {
         }
         self.report.role = None;
         name.map(|_| role)
+    }
+
+    /// The resources that `on` names. Without any the role would be held everywhere, so `[]` and null are refused.
+    fn held_on(&mut self, at: Json<'d>) -> Vec<ResourceId> {
+        let (problems, mut found) = (self.report.errors.count(), Vec::new());
+        for item in self.report.texts(at, "on") {
+            let Some(name) = self.name(item, "on") else { continue };
+            let shown = printable(name.text());
+            match self.resources.named(name.text()) {
+                Some(resource) if resource.roles.is_some() => found.push(resource.id),
+                Some(_) => {
+                    let help = "give it a `roles` that says who holds which role on which record";
+                    self.report.error(item, "on", format!("the resource `{shown}` has no `roles`"), Some(help));
+                }
+                None => {
+                    let help =
+                        did_you_mean(name.text(), self.resources.all().iter().take(1000).map(|it| it.name.text()));
+                    let help = help.unwrap_or_else(|| "declare it in `resources`, with its `roles`".into());
+                    self.report.error(item, "on", format!("unknown resource `{shown}`"), Some(&help));
+                }
+            }
+        }
+        if found.is_empty() && problems == self.report.errors.count() {
+            self.report.error(
+                at,
+                "on",
+                "no resource is named",
+                Some("leave `on` out for a role that is held everywhere"),
+            );
+        }
+        found
     }
 
     pub fn grant(&mut self, at: Json<'d>, role: &Name, number: usize) -> Option<Grant> {
@@ -118,14 +157,18 @@ impl<'d> Reader<'d> {
     }
 
     pub fn policy(&mut self, at: Json<'d>, role: &Name, resource: &Name, needs_action: bool) -> Option<Policy> {
-        let keys = ["records", "action", "fields", "limit", "after"];
-        let [records, action, fields, limit, after] = self.report.object(at, "", keys, 1 + usize::from(needs_action));
-        let actions = action.map_or_else(|| Some(Rc::new(Actions(["*".into()].into()))), |at| self.actions(at));
-        let records = records.and_then(|at| self.condition(at, "records"));
+        let keys = ["records", "action", "fields", "limit", "after", "message"];
+        let [records_at, action, fields, limit_at, after_at, message] =
+            self.report.object(at, "", keys, 1 + usize::from(needs_action));
+        let actions =
+            action.map_or_else(|| Some(Rc::new(Actions(["*".into()].into()))), |at| self.actions(at, "action"));
+        let records = records_at.and_then(|at| self.condition(at, "records"));
         let fields = fields.map_or_else(|| Some(Rc::default()), |at| self.fields(at));
-        let limit = given(limit).map_or(Some(Limit::Unlimited), |at| self.limit(at));
-        let after = after.map_or(Some(None), |at| self.condition(at, "after").map(Some));
-        Some(Policy {
+        let limit = given(limit_at).map_or(Some(Limit::Unlimited), |at| self.limit(at, resource));
+        let after = after_at.map_or(Some(None), |at| self.condition(at, "after").map(Some));
+        let message = given(message).and_then(|at| self.report.text(at, "message")).map(Into::into);
+        let policy = Policy {
+            message,
             records: records?,
             limit: limit?,
             fields: fields?,
@@ -135,13 +178,24 @@ impl<'d> Reader<'d> {
             resource: resource.clone(),
             number: self.report.policy.unwrap_or(1),
             origin: self.report.origin(at),
-        })
+        };
+        for (key, at, condition) in
+            [("records", records_at, Some(&policy.records)), ("after", after_at, policy.after.as_ref())]
+        {
+            if let Some((at, condition)) = at.zip(condition) {
+                self.check_relations(at, key, resource, condition, policy.helps(key));
+            }
+        }
+        Some(policy)
     }
 
-    fn limit(&mut self, at: Json<'d>) -> Option<Limit> {
+    fn limit(&mut self, at: Json<'d>, resource: &Name) -> Option<Limit> {
         let [amount, rule] = self.report.object(at, "limit", ["amount", "rule"], 1);
         let rule_at = given(rule).filter(|rule| !is_blank(*rule));
         let rule = rule_at.and_then(|rule| self.condition(rule, "rule"));
+        rule_at
+            .zip(rule.as_ref())
+            .inspect(|(at, rule)| self.check_relations(*at, "rule", resource, rule, Helps::ByCounting));
         let amount_at = amount?;
         let digits = amount_at.text().unwrap_or(amount_at.raw().into());
         match (small_integer(trim(&digits).as_bytes()), rule_at) {
@@ -172,7 +226,7 @@ impl<'d> Reader<'d> {
             Slot::Occupied(known) => known.get().clone(),
             Slot::Vacant(slot) => {
                 let text = self.report.text(at, key)?;
-                let parsed = if is_rule { Condition::parse_rule(&text) } else { Condition::parse(&text) };
+                let parsed = if is_rule { self.parser.rule(&text) } else { self.parser.condition(&text) };
                 let condition =
                     Rc::new(parsed.inspect_err(|fault| self.report.fault(true, at, key, &text, fault)).ok()?);
                 slot.insert(condition).clone()
@@ -184,13 +238,38 @@ impl<'d> Reader<'d> {
         Some(condition)
     }
 
+    /// Under `*`, a condition must suit every declared resource, and the target of a `can()` at least one.
+    #[inline]
+    fn check_relations(&mut self, at: Json<'d>, key: &str, resource: &Name, condition: &Condition, helps: Helps) {
+        let all = self.resources.all();
+        if all.is_empty() && !condition.has_functions {
+            return;
+        }
+        let records: Vec<Option<&Resource>> = match resource.text() {
+            "*" | "" => all.iter().map(|resource| Some(&**resource)).chain([None]).collect(),
+            name => vec![self.resources.named(name).map(|resource| &**resource)],
+        };
+        let mut fewest_unknown: Option<Vec<Fault>> = None;
+        for record in records {
+            let binding = bind(self.resources, record, condition, helps);
+            self.has_delegation |= !binding.dependencies.is_empty();
+            binding.faults.iter().for_each(|fault| self.report.fault(true, at, key, &condition.text, fault));
+            if !binding.faults.is_empty() {
+                return;
+            }
+            binding.warnings.iter().for_each(|fault| self.report.fault(false, at, key, &condition.text, fault));
+            fewest_unknown = fewest_unknown.into_iter().chain([binding.unknown_targets]).min_by_key(Vec::len);
+        }
+        fewest_unknown.iter().flatten().for_each(|fault| self.report.fault(true, at, key, &condition.text, fault));
+    }
+
     fn fields(&mut self, at: Json<'d>) -> Option<Rc<Fields>> {
         if let Some(known) = self.fields.get(at.raw()) {
             return Some(known.clone());
         }
         let problems = self.problem_count();
         let (in_list, mut entries) = (at.kind() == Type::List, Vec::new());
-        for item in self.texts(at, "fields") {
+        for item in self.report.texts(at, "fields") {
             let text = item.text().unwrap_or_default();
             self.check_accents(item, "fields", &text);
             let mut start = 0;
@@ -215,23 +294,22 @@ impl<'d> Reader<'d> {
         Some(fields)
     }
 
-    fn actions(&mut self, at: Json<'d>) -> Option<Rc<Actions>> {
+    fn actions(&mut self, at: Json<'d>, key: &str) -> Option<Rc<Actions>> {
         if let Some(known) = self.actions.get(at.raw()) {
             return Some(known.clone());
         }
         let (problems, mut names) = (self.problem_count(), Vec::new());
-        for item in self.texts(at, "action") {
+        for item in self.report.texts(at, key) {
             for name in item.text().unwrap_or_default().split(',').map(trim).filter(|name| !name.is_empty()) {
-                let is_word = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric());
                 let (lower, shown) = (name.to_ascii_lowercase(), printable(name));
                 let near = |usual: &&str| lower.len() < 8 && strsim::osa_distance(usual, &lower) == 1;
-                if name != "*" && !name.split(['_', '-', ':', '.']).all(is_word) {
+                if name != "*" && !is_action_name(name) {
                     let help = "an action is ASCII words joined by `_`, `-`, `:` or `.`; separate several with commas";
-                    self.report.error(item, "action", format!("`{shown}` is not an action's name"), Some(help));
+                    self.report.error(item, key, format!("`{shown}` is not an action's name"), Some(help));
                 } else if let Some(usual) = USUAL_ACTIONS.into_iter().find(near) {
                     self.report.warn(
                         item,
-                        "action",
+                        key,
                         format!("unusual action `{shown}`"),
                         &format!("did you mean `{usual}`?"),
                     );
@@ -240,25 +318,13 @@ impl<'d> Reader<'d> {
             }
         }
         if names.is_empty() && problems == self.problem_count() {
-            self.report.error(at, "action", "no action is named", Some("write `*` for every action"));
+            self.report.error(at, key, "no action is named", Some("write `*` for every action"));
         }
         let actions = Rc::new(Actions(names.into()));
         if problems == self.problem_count() {
             self.actions.insert(at.raw(), actions.clone());
         }
         Some(actions)
-    }
-
-    /// The strings of a value that is one string or a list of them.
-    fn texts(&mut self, at: Json<'d>, key: &str) -> Vec<Json<'d>> {
-        match at.kind() {
-            Type::List => at.items().filter(|item| self.report.text(*item, key).is_some()).collect(),
-            _ if at.text().is_some() => vec![at],
-            _ => {
-                self.report.wrong_type(at, key, "text or a list");
-                Vec::new()
-            }
-        }
     }
 
     fn name(&mut self, at: Json<'d>, key: &str) -> Option<Name> {

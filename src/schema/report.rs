@@ -2,8 +2,7 @@
 
 use super::{
     json::{Json, Type, offset_in_string},
-    policy::Origin,
-    source::Source,
+    source::{Origin, Source},
 };
 use crate::value::{
     Fault, Problem, Problems,
@@ -28,6 +27,11 @@ pub struct Report {
     pub role: Option<Label>,
     pub resource: Option<Label>,
     pub policy: Option<usize>,
+}
+
+/// A value that is there and not null.
+pub fn given(value: Option<Json<'_>>) -> Option<Json<'_>> {
+    value.filter(|value| value.kind() != Type::Null)
 }
 
 impl Report {
@@ -102,6 +106,37 @@ impl Report {
             self.wrong_type(at, key, "a list");
         }
         is_list.then(|| at.items()).into_iter().flatten()
+    }
+
+    /// The strings of a value that is one string or a list of them.
+    pub fn texts<'d>(&mut self, at: Json<'d>, key: &str) -> Vec<Json<'d>> {
+        match at.kind() {
+            Type::List => at.items().filter(|item| self.text(*item, key).is_some()).collect(),
+            _ if at.text().is_some() => vec![at],
+            _ => {
+                self.wrong_type(at, key, "text or a list");
+                Vec::new()
+            }
+        }
+    }
+
+    /// The members of an object whose keys are names: each name, where it stands, and its value.
+    pub fn map<'d>(&mut self, at: Json<'d>, key: &str, wanted: &str) -> Vec<(Name, Json<'d>, Json<'d>)> {
+        // PHP encodes an empty map as `[]`.
+        if at.kind() != Type::Object && (at.kind() != Type::List || at.items().next().is_some()) {
+            self.wrong_type(at, key, wanted);
+            return Vec::new();
+        }
+        let (mut found, mut seen) = (Vec::new(), foldhash::HashSet::default());
+        for (name_at, value) in at.members() {
+            let Some(text) = self.text(name_at, key) else { continue };
+            match trim(&text) {
+                "" => self.error(name_at, key, "the name is empty", None),
+                name if seen.insert(name.to_string()) => found.push((Name::new(name), name_at, value)),
+                name => self.error(name_at, key, format!("the key `{}` is repeated", printable(name)), None),
+            }
+        }
+        found
     }
 
     /// The values of `keys` in an object, of which the first `required` must be there. Any other key is an

@@ -1,6 +1,6 @@
 //! `require`: what must be true of a record, whoever asks.
 
-use super::policy::Origin;
+use super::{policy::Actions, source::Origin};
 use crate::{
     condition::Condition,
     value::name::{Name, printable},
@@ -12,38 +12,50 @@ use std::rc::Rc;
 #[derive(Clone)]
 pub struct Requirement {
     pub resource: Name,
+    /// `None` for all.
+    pub actions: Option<Rc<Actions>>,
     pub condition: Rc<Condition>,
     pub origin: Origin,
 }
 
 impl Requirement {
+    pub fn covers(&self, action: &[u8]) -> bool {
+        self.actions.as_ref().is_none_or(|actions| actions.covers(action))
+    }
+
     pub fn place(&self) -> String {
-        format!("require, `{}`", printable(self.resource.text()))
+        let actions = self.actions.as_ref().map(|actions| format!(", `{}`", actions.0.join(", ")));
+        format!("require, `{}`{}", printable(self.resource.text()), actions.unwrap_or_default())
     }
 }
 
 #[derive(Clone, Default)]
 pub struct Requirements {
     pub all: Vec<Requirement>,
-    by_resource: HashMap<Box<str>, usize>,
+    by_resource: HashMap<Box<str>, Vec<usize>>,
 }
 
 impl Requirements {
     pub fn new(all: Vec<Requirement>) -> Self {
-        Self {
-            by_resource: all.iter().enumerate().map(|(id, entry)| (entry.resource.text().into(), id)).collect(),
-            all,
-        }
+        let mut by_resource: HashMap<Box<str>, Vec<usize>> = HashMap::default();
+        all.iter()
+            .enumerate()
+            .for_each(|(id, entry)| by_resource.entry(entry.resource.text().into()).or_default().push(id));
+        Self { all, by_resource }
     }
 
-    /// What must be true of a record of this resource.
-    pub fn on(&self, resource: Option<&str>) -> impl Iterator<Item = &Requirement> {
-        let names = [Some("*"), resource.filter(|name| *name != "*")];
-        names.into_iter().flatten().filter_map(|name| self.named(name))
+    /// The entries that hold for a record of this resource, whatever their actions.
+    pub fn on<'s>(&'s self, resource: Option<&str>) -> impl Iterator<Item = &'s Requirement> + use<'s> {
+        self.named("*").chain(resource.filter(|name| *name != "*").map(|name| self.named(name)).into_iter().flatten())
     }
 
-    /// The entry of `require` under exactly this name.
-    pub fn named(&self, name: &str) -> Option<&Requirement> {
-        self.all.get(*self.by_resource.get(name)?)
+    /// The entries under exactly this name.
+    pub fn named<'s>(&'s self, name: &str) -> impl Iterator<Item = &'s Requirement> + use<'s> {
+        self.by_resource.get(name).into_iter().flatten().filter_map(|id| self.all.get(*id))
+    }
+
+    /// The entries for all actions, which a record must meet for the roles held on it to pass down.
+    pub fn gates<'s>(&'s self, resource: &str) -> impl Iterator<Item = &'s Requirement> + use<'s> {
+        self.on(Some(resource)).filter(|entry| entry.covers(b"*"))
     }
 }

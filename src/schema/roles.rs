@@ -1,14 +1,19 @@
 //! A schema's roles and their inheritance: the order of a role's ancestors, and cycles.
 //! Nothing here recurses, so chains may be any length.
 
-use super::policy::{Origin, Role};
-use crate::value::{Problem, Problems, name::printable};
+use super::{policy::Role, source::Origin};
+use crate::value::{
+    Problem, Problems,
+    name::{Name, printable},
+};
 use foldhash::{HashMap, HashSet};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
 pub struct Roles {
     pub all: Vec<Rc<Role>>,
+    /// The numbers of those that have an `on`.
+    pub on_records: Vec<usize>,
     ids: HashMap<Box<str>, usize>,
     /// Every name that some role inherits from.
     parents: HashSet<Box<str>>,
@@ -18,7 +23,12 @@ impl Roles {
     pub fn insert(&mut self, role: Role) {
         self.parents.extend(role.parents.iter().map(|(parent, _)| parent.text().into()));
         self.ids.insert(role.name.text().into(), self.all.len());
+        self.on_records.extend((!role.on.is_empty()).then_some(self.all.len()));
         self.all.push(Rc::new(role));
+    }
+
+    pub fn is_inherited(&self, role: &Name) -> bool {
+        self.parents.contains(role.text())
     }
 
     /// A role with its number, which orders a user's roles.
@@ -90,6 +100,27 @@ impl Roles {
                         path.push((parent_id, parent, 0));
                     }
                 }
+            }
+        }
+    }
+
+    /// A role that is held on records may not ban, so that a failed look-up can only deny.
+    pub(super) fn find_bans_on_records(&self, errors: &mut Problems) {
+        let mut seen = HashSet::default();
+        for held in self.on_records.iter().filter_map(|id| self.all.get(*id)) {
+            let mut open = vec![&**held];
+            while let Some(role) = open.pop() {
+                if !seen.insert(std::ptr::from_ref(role)) {
+                    continue;
+                }
+                for ban in role.policies.iter().filter(|policy| policy.is_ban()) {
+                    let cause = format!(
+                        "`{}` is held on records, so it may not have or inherit a ban",
+                        printable(held.name.text())
+                    );
+                    errors.add(|| ban.problem(cause, "move the ban to a role without `on`, or into `require`"));
+                }
+                open.extend((0..role.parents.len()).filter_map(|index| Some(self.parent(role, index)?.1)));
             }
         }
     }

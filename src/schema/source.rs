@@ -1,7 +1,7 @@
 //! A policy's bytes as text, and offsets in it as lines and columns.
 
 use crate::value::{Position, Problem};
-use std::cell::OnceCell;
+use std::{cell::OnceCell, rc::Rc};
 
 pub const MAX_BYTES: usize = 64 * 1024 * 1024;
 /// The distance between remembered positions, which bounds the work of finding one.
@@ -15,6 +15,19 @@ pub struct Source {
     /// False for text generated from values, whose lines would mean nothing to anyone.
     has_lines: bool,
     marks: OnceCell<Vec<(usize, usize)>>,
+}
+
+/// Where in which text something was written.
+#[derive(Clone)]
+pub struct Origin {
+    pub source: Rc<Source>,
+    pub offset: usize,
+}
+
+impl Origin {
+    pub fn position(&self) -> Position {
+        self.source.position(self.offset)
+    }
 }
 
 pub fn too_large(file: Option<&str>) -> Problem {

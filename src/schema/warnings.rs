@@ -10,7 +10,7 @@ use crate::value::{
     Problem, Problems,
     name::{did_you_mean, printable},
 };
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 /// How many ancestors, and how many later policies in each, are searched for one that shows more.
 /// The bound keeps the work in step with the schema's size.
@@ -21,6 +21,7 @@ pub fn warnings(schema: &Schema) -> Problems {
     find_undefined_parents(schema, &mut found);
     schema.find_stray_requirements(&mut found);
     find_misspelt_resources(schema, &mut found);
+    find_misspelt_declarations(schema, &mut found);
     find_lists_that_are_none(schema, &mut found);
     find_unfollowed_keys(schema, &mut found);
     for role in schema.roles() {
@@ -55,7 +56,22 @@ fn find_misspelt_resources(schema: &Schema, found: &mut Problems) {
     });
     for (policy, name) in named.filter(|(_, name)| !resources.contains(name.text())).take(MAX_SUGGESTIONS) {
         if let Some(help) = did_you_mean(name.text(), resources.iter().copied()) {
-            found.add(|| policy.warning(format!("no role names the resource `{}`", printable(name.text())), &help));
+            found.add(|| policy.problem(format!("no role names the resource `{}`", printable(name.text())), &help));
+        }
+    }
+}
+
+/// With `Tasks` declared and `Task` in the policies, `$resource.project` would be whatever the record holds.
+fn find_misspelt_declarations(schema: &Schema, found: &mut Problems) {
+    let (named, declared) = (schema.resources(), schema.declared());
+    let undeclared: Vec<&str> = named.iter().copied().filter(|name| declared.named(name).is_none()).collect();
+    let targets: HashSet<_> =
+        declared.all().iter().flat_map(|it| &it.relations).map(|relation| relation.target).collect();
+    let idle = declared.all().iter().filter(|it| !named.contains(it.name.text()) && !targets.contains(&it.id));
+    for resource in idle.take(MAX_SUGGESTIONS) {
+        if let Some(help) = did_you_mean(resource.name.text(), undeclared.iter().copied()) {
+            let problem = Problem::new("no role names this resource, and no relation leads to it").help(Some(help));
+            found.add(|| Problem { position: resource.origin.position(), place: resource.place(), ..problem });
         }
     }
 }
@@ -86,7 +102,7 @@ fn find_fall_throughs(schema: &Schema, role: &Role, found: &mut Problems) {
                  through to that one",
                 later.place()
             );
-            found.add(|| policy.warning(cause, "give the later policy the opposite condition"));
+            found.add(|| policy.problem(cause, "give the later policy the opposite condition"));
         }
     }
 }
@@ -122,7 +138,7 @@ fn find_unreachable(role: &Role, found: &mut Problems) {
         let blockers: Option<Vec<&Policy>> = policy.actions.0.iter().map(|action| earlier(action)).collect();
         if let Some(blocker) = blockers.as_ref().and_then(|all| all.first()) {
             let cause = format!("it can never be reached: an earlier policy decides first ({})", blocker.place());
-            found.add(|| policy.warning(cause, "put the narrower policy first"));
+            found.add(|| policy.problem(cause, "put the narrower policy first"));
         }
         if !matches!(policy.limit, Limit::Amount(..)) && (policy.is_ban() || policy.could_grant()) {
             for action in &policy.actions.0 {

@@ -16,11 +16,11 @@ pub enum Failure {
     #[error("{message}")]
     Database { message: String, code: i64 },
     #[error("{message}")]
-    Denied { message: String, fields: Vec<Vec<u8>> },
+    Denied { message: String, fields: Vec<Vec<u8>>, user_message: Option<String> },
     /// The host's own code failed, and the host holds the error.
     #[error("the application's code failed")]
     Host,
-    /// A statement is waiting for its batch. It never leaves `Session::access_all`.
+    /// A query is waiting for its batch. It never leaves the call that gathers them.
     #[error("a statement was left unanswered")]
     Deferred,
 }

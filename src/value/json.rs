@@ -13,6 +13,16 @@ impl Model for Json {
     fn plain_field(&self, name: &Name, _: bool) -> Result<Plain<Self>> {
         self.field(name).map(Plain::Read)
     }
+
+    fn fetched(value: Scalar<'_>) -> Option<Self> {
+        match value {
+            Scalar::Null => Some(Json::Null),
+            Scalar::Int(number) => Some(number.into()),
+            Scalar::Float(number) => Some(number.into()),
+            Scalar::Text(text) => str::from_utf8(text).ok().map(Into::into),
+            _ => None,
+        }
+    }
 }
 
 impl Value for Json {

@@ -77,7 +77,17 @@ pub trait Model: Sized {
         Ok(None)
     }
 
-    /// An integer or text from a column, as the host's value.
+    /// Whether it is an entity, which holds a related one where its row has that one's key.
+    fn is_entity(&self) -> bool {
+        false
+    }
+
+    /// An entity's key, if it has one of a single part.
+    fn entity_key(&self) -> Result<Option<Self>> {
+        Ok(None)
+    }
+
+    /// Null, a number or text from a column, as the host's value.
     fn fetched(_value: Scalar<'_>) -> Option<Self> {
         None
     }

@@ -24,6 +24,16 @@ interface Decider
     public function withContext(array $context): Decider;
 
     /**
+     * A copy that keeps what it reads from the database until forget(), for one request's many single checks.
+     *
+     * Its own copies share that. authorizeChanges() and perform() always read afresh, and perform() forgets.
+     */
+    public function remembering(): Decider;
+
+    /** Drops what remembering() has kept, in its copies too. */
+    public function forget(): void;
+
+    /**
      * Whether any role has a policy, granting or not, for this action on this resource.
      *
      * With `$byName`, policies for the resource `*` do not count.
@@ -170,6 +180,26 @@ interface Decider
     ): array;
 
     /**
+     * For each record, under its key, whether each action is granted: the buttons of a list page. The number of
+     * queries does not grow with the records.
+     *
+     * @param array<mixed>|object $user
+     * @param iterable<array<mixed>|object> $resources
+     * @param array<string|UnitEnum> $actions
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @return array<array<string, bool>>
+     * @throws InputException
+     * @throws DatabaseException
+     */
+    public function abilities(
+        array|object $user,
+        string $resourceName,
+        iterable $resources,
+        array $actions,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): array;
+
+    /**
      * A WHERE fragment that selects the rows of a table that access() grants.
      *
      *     $where = $grant->where($user, $permission, 'articles', 'a');
@@ -179,16 +209,18 @@ interface Decider
      * @param array<mixed>|object $user
      * @param array<string, string> $columns Field paths and their columns, where the names differ.
      * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @param array<string|UnitEnum> $visible Keeps to the rows on which all these fields are shown.
      * @throws InputException If the fragment could not be exact.
      * @throws DatabaseException
      */
     public function where(
         array|object $user,
         Permission $permission,
-        string $table,
+        ?string $table = null,
         ?string $alias = null,
         array $columns = [],
         #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+        array $visible = [],
     ): Where;
 
     /**

@@ -8,7 +8,10 @@ namespace Grant;
  * One decision and its reasons, from Grant::explain() or for the listener of Grant::onDecision().
  *
  * @phpstan-import-type Policy from Inspector
- * @phpstan-type Step array{role: string, policy: Policy, outcome: string, part: ?string, reason: ?string}
+ * @phpstan-type Step array{
+ *     role: string, policy: Policy, outcome: string, part: ?string, reason: ?string,
+ *     on?: array{resource: string, key: string}
+ * }
  */
 final class Decision implements \JsonSerializable
 {
@@ -37,6 +40,7 @@ final class Decision implements \JsonSerializable
     /**
      * Each policy tried, in order. `role` is the user's role that led to it; `outcome` is `granted`, `banned`,
      * `not matched`, `limit reached` or `after not met`; `part` is the piece of its condition that caused that.
+     * For a role that is held on a record, `on` is that record.
      *
      * @var list<Step>
      */
@@ -49,6 +53,12 @@ final class Decision implements \JsonSerializable
 
     /** @return array<string, mixed> Every property. */
     public function jsonSerialize(): array
+    {
+        throw new MissingExtension();
+    }
+
+    /** For a denial, the `message` of the policy that stands in the way, which may be shown to the user. */
+    public function userMessage(): ?string
     {
         throw new MissingExtension();
     }

@@ -2,7 +2,7 @@
 
 use super::lex::{Kind, Token};
 use crate::{
-    condition::is_name_char,
+    condition::{Operand, is_name_char},
     value::{Fault, name::printable},
 };
 use std::ops::Range;
@@ -125,6 +125,38 @@ impl Tokens<'_> {
         let written = printable(condition.get(token.span.clone())?);
         let cause = format!("the backslash in {written} is an escape to MySQL, and an ordinary character to SQLite");
         Some(Fault::new(token.span.clone(), cause).help("pass the text in the context, as in `$context.userClass`"))
+    }
+
+    /// An empty list makes the whole statement unknown, which denies what the other side of an OR would grant.
+    pub fn list_beside_or(&self) -> Option<Fault> {
+        // For each open parenthesis, whether an OR stands directly in it, and a list anywhere in it.
+        let mut levels = vec![(false, None)];
+        for (index, token) in self.tokens.iter().enumerate() {
+            if token.is("(") {
+                levels.push((false, None));
+                continue;
+            }
+            let inner = if token.is(")") { levels.pop()?.1 } else { None };
+            let (has_or, list) = levels.last_mut()?;
+            *has_or |= self.keyword(index, "or");
+            *list = list.or(inner).or((token.is_slot() && self.is_alone_in_list(index)).then_some(index));
+            if let (true, Some(list)) = (*has_or, *list) {
+                let cause = "when this list is empty the whole statement is unknown, whatever stands beside it with OR";
+                return Some(self.fault(list..list + 1, cause).help("join two statements with `|`, or use `some()`"));
+            }
+        }
+        None
+    }
+
+    pub fn offset_from_now(&self) -> Option<Fault> {
+        let is_span =
+            |token: &Token<'_>| matches!(token.kind, Kind::Number) && token.text.ends_with(['s', 'm', 'h', 'd']);
+        let index = self.tokens.windows(3).position(|three| {
+            matches!(three, [now, sign, span]
+                if matches!(now.kind, Kind::Slot(Operand::Now(_), _)) && sign.is_any("+ -") && is_span(span))
+        })?;
+        let help = "write SQL's own, as in `$now - INTERVAL 15 MINUTE`";
+        Some(self.fault(index..index + 3, "a span of time is not read inside SQL").help(help))
     }
 
     pub fn is_alone_in_list(&self, index: usize) -> bool {

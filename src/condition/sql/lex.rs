@@ -5,7 +5,7 @@
 
 use super::{flag::Flag, query::is_quotable};
 use crate::{
-    condition::{MAX_DEPTH, Operand, Reference, is_name_char},
+    condition::{MAX_DEPTH, Names, Operand, is_name_char},
     value::{
         Fault,
         name::{is_space, likely},
@@ -58,7 +58,7 @@ impl Token<'_> {
 }
 
 /// The tokens of the statement at `start`, and where it ends. `nesting` is the condition's depth there.
-pub fn lex(text: &str, start: usize, nesting: usize) -> Result<(Vec<Token<'_>>, usize), Fault> {
+pub fn lex<'t>(text: &'t str, start: usize, nesting: usize, names: &Names) -> Result<(Vec<Token<'t>>, usize), Fault> {
     let (mut tokens, mut open) = (Vec::<Token>::new(), Vec::new());
     let (mut at, mut spaced, mut closed) = (start, false, false);
     while let Some((rest, first)) = text.get(at..).and_then(|rest| Some((rest, rest.chars().next()?))) {
@@ -76,7 +76,7 @@ pub fn lex(text: &str, start: usize, nesting: usize) -> Result<(Vec<Token<'_>>, 
             (at, closed) = (at + 1, true);
             continue;
         }
-        let (kind, sent, length) = token(text, at, rest, first)?;
+        let (kind, sent, length) = token(text, at, rest, first, names)?;
         if first == ')' {
             open.pop();
         }
@@ -114,14 +114,14 @@ fn gap(rest: &str, at: usize) -> Result<Option<usize>, Fault> {
 
 type Lexed<'t> = Result<(Kind, Cow<'t, str>, usize), Fault>;
 
-fn token<'t>(text: &'t str, at: usize, rest: &'t str, first: char) -> Lexed<'t> {
+fn token<'t>(text: &'t str, at: usize, rest: &'t str, first: char, names: &Names) -> Lexed<'t> {
     let taken = |kind, length: usize| Ok((kind, rest.get(..length).unwrap_or_default().into(), length));
     let run = |inside: fn(char) -> bool| rest.find(|c| !inside(c)).unwrap_or(rest.len());
     let placeholder =
         || Fault::new(at..at + 1, "a placeholder has no value here").help("write a reference, like `$user.id`");
     match first {
-        '\'' | '"' | '`' => quoted(text, at, rest, first),
-        '$' => slot(text, at).map(|(kind, end)| (kind, "?".into(), end - at)),
+        '\'' | '"' | '`' => quoted(text, at, rest, first, names),
+        '$' => slot(text, at, names).map(|(kind, end)| (kind, "?".into(), end - at)),
         '?' => Err(placeholder()),
         ':' if rest.starts_with("::") => taken(Kind::Symbol, 2),
         ':' if rest.starts_with(":=") => Err(Fault::new(at..at + 2, "`:=` is not read-only")),
@@ -135,7 +135,10 @@ fn token<'t>(text: &'t str, at: usize, rest: &'t str, first: char) -> Lexed<'t> 
         '0'..='9' => taken(Kind::Number, run(|c| is_name_char(c) || c == '.')),
         _ if is_name_char(first) => {
             let length = run(|c| is_name_char(c) || c == '$');
-            match rest.get(..length).and_then(|word| word.find('$')).filter(|dollar| holds_reference(text, at + dollar))
+            match rest
+                .get(..length)
+                .and_then(|word| word.find('$'))
+                .filter(|dollar| holds_reference(text, at + dollar, names))
             {
                 Some(dollar) => taken(Kind::Word, dollar),
                 None => taken(Kind::Word, length),
@@ -149,23 +152,23 @@ fn token<'t>(text: &'t str, at: usize, rest: &'t str, first: char) -> Lexed<'t> 
 }
 
 /// The reference at `at` with its flag, and where they end.
-fn slot(text: &str, at: usize) -> Result<(Kind, usize), Fault> {
-    let (operand, end) = Reference::parse(text, at)?;
+fn slot(text: &str, at: usize, names: &Names) -> Result<(Kind, usize), Fault> {
+    let (operand, end) = names.operand(text, at)?;
     let suffix = text.get(end..).and_then(|rest| rest.strip_prefix('/'));
     let flag = suffix.and_then(|rest| Flag::parse(rest.split(|c| !is_name_char(c) && c != '.').next()?));
     Ok((Kind::Slot(operand, flag), end + if flag.is_some() { 2 } else { 0 }))
 }
 
 /// Whether the `$` at `at` starts a reference, or a misspelling of one.
-fn holds_reference(text: &str, at: usize) -> bool {
+fn holds_reference(text: &str, at: usize, names: &Names) -> bool {
     let rest = text.get(at + 1..).unwrap_or_default().trim_start_matches('{');
     let word = rest.split(|c| !is_name_char(c)).next().unwrap_or_default();
     let roots = ["user", "resource", "context"];
     let dotted = rest.get(word.len()..).is_some_and(|after| after.starts_with('.'));
-    word == "now" || (dotted && (roots.contains(&word) || likely(word, roots).is_some()))
+    word == "now" || (dotted && (roots.contains(&word) || (!names.has(word) && likely(word, roots).is_some())))
 }
 
-fn quoted<'t>(text: &'t str, at: usize, rest: &'t str, quote: char) -> Lexed<'t> {
+fn quoted<'t>(text: &'t str, at: usize, rest: &'t str, quote: char, names: &Names) -> Lexed<'t> {
     let (mut sent, mut chars) = (String::from(quote), rest.char_indices().skip(1).peekable());
     let length = loop {
         match chars.next() {
@@ -183,9 +186,9 @@ fn quoted<'t>(text: &'t str, at: usize, rest: &'t str, quote: char) -> Lexed<'t>
     sent.push(quote);
     let span = at..at + length;
     let mut dollars = rest.get(..length).unwrap_or_default().match_indices('$').map(|(index, _)| at + index);
-    match dollars.find(|dollar| holds_reference(text, *dollar)) {
+    match dollars.find(|dollar| holds_reference(text, *dollar, names)) {
         Some(_) if quote == '`' => Err(Fault::new(span, "a reference is a value, and cannot name a table or column")),
-        Some(dollar) => match slot(text, dollar)? {
+        Some(dollar) => match slot(text, dollar, names)? {
             (kind, end) if dollar == at + 1 && end == span.end - 1 => Ok((kind, "?".into(), length)),
             (_, end) => Err(Fault::new(dollar..end, "a reference inside a longer string cannot be bound")
                 .help("use CONCAT, as in `CONCAT('%', $user.name, '%')`")),

@@ -27,6 +27,8 @@ pub enum Selected {
 /// Ranges are in the text that is sent.
 pub struct Shape {
     pub selected: Selected,
+    /// The number of selected items; `None` if one is a `*`.
+    pub width: Option<usize>,
     /// The WITH clause.
     pub head: Range<usize>,
     /// The first selected item, without its alias.
@@ -85,8 +87,12 @@ impl Shape {
         let exists = item.start + usize::from(tokens.near(item.start, 0, "not"));
         let counts_rows =
             counted.len() == 1 && tokens.get(counted.start, 0).is_some_and(|one| one.is("*") || one.text == "1");
+        let depth = tokens.get(select, 0).map_or(0, |token| token.depth);
+        let is_comma = |index: &usize| tokens.get(*index, 0).is_some_and(|it| it.depth == depth && it.is(","));
+        let item_ends: Vec<usize> = list.clone().filter(is_comma).chain([list.end]).collect();
         Ok(Self {
             selected,
+            width: item_ends.iter().all(|end| !tokens.near(*end, -1, "*")).then_some(item_ends.len()),
             head: 0..tokens.place(select..select + 1).start,
             selects_existence: selected == Selected::Expression
                 && tokens.near(exists, 0, "exists")

@@ -11,7 +11,7 @@ use super::{
     walk::usages,
 };
 use crate::{
-    condition::{Operand, Reference, Root},
+    condition::{Names, Operand},
     value::Fault,
 };
 use std::{cell::OnceCell, ops::Range, rc::Rc};
@@ -23,6 +23,7 @@ pub struct Statement {
     /// The text that is sent, with one `?` for each slot.
     pub sql: Box<str>,
     pub slots: Box<[Slot]>,
+    identity: OnceCell<Rc<str>>,
     pub(crate) shape: Shape,
     pub(crate) mentions: Box<[Mention]>,
     questions: OnceCell<TypeQuestions>,
@@ -61,13 +62,6 @@ pub(crate) struct Choice {
 pub(crate) type Edit = (Range<usize>, Query);
 
 impl Slot {
-    pub fn on_resource(&self) -> Option<&Reference> {
-        match &self.operand {
-            Operand::Reference(reference) if reference.root == Root::Resource => Some(reference),
-            _ => None,
-        }
-    }
-
     pub(crate) fn place(&self) -> Range<usize> {
         self.at..self.at + 1
     }
@@ -77,7 +71,7 @@ impl Slot {
     fn meets(&self) -> Option<&Rc<Expression>> {
         match &self.usage {
             Usage::Compared(peer) => Some(&peer.expression),
-            Usage::Text(expression) => self.on_resource().map(|_| expression),
+            Usage::Text(expression) => self.operand.of_record().map(|_| expression),
             _ => None,
         }
     }
@@ -109,8 +103,8 @@ impl Slot {
 
 impl Statement {
     /// Parses the statement at `start` of a condition, and returns where it ends, and its warnings.
-    pub fn parse(text: &str, start: usize, nesting: usize) -> Result<(Self, usize, Vec<Fault>), Fault> {
-        let (tokens, end) = lex(text, start, nesting)?;
+    pub fn parse(text: &str, start: usize, nesting: usize, names: &Names) -> Result<(Self, usize, Vec<Fault>), Fault> {
+        let (tokens, end) = lex(text, start, nesting, names)?;
         // With emulated prepares such an item's name would hold its values, and PHP keeps every column name that it
         // sees until the request ends.
         let unnamed = unnamed_items_with_slots(&analyse::Tokens { tokens: &tokens, places: &[] });
@@ -130,7 +124,13 @@ impl Statement {
         tokens.check_comparisons()?;
         let shape = Shape::of(&tokens)?;
         let (correlatable, mentions) = tokens.tables(shape.tail.is_empty());
-        let doubts = [tokens.forgotten_dollar(&mentions), tokens.backslash(text), analyse::cut_short(text, end)];
+        let doubts = [
+            tokens.forgotten_dollar(&mentions),
+            tokens.backslash(text),
+            analyse::cut_short(text, end),
+            tokens.list_beside_or(),
+            tokens.offset_from_now(),
+        ];
         let doubts = doubts.into_iter().flatten().collect();
         let mut usages = usages(&tokens);
         let slots = tokens.tokens.iter().zip(&places).enumerate().filter_map(|(index, (token, place))| {
@@ -145,7 +145,17 @@ impl Statement {
             })
         });
         let (slots, mentions) = (slots.collect(), mentions.into());
-        Ok((Self { sql: sql.into(), slots, shape, mentions, questions: OnceCell::new() }, end, doubts))
+        Ok((
+            Self { sql: sql.into(), slots, shape, mentions, identity: OnceCell::new(), questions: OnceCell::new() },
+            end,
+            doubts,
+        ))
+    }
+
+    /// The same for two statements that give the same answer to the same values.
+    pub fn identity(&self) -> &Rc<str> {
+        let flags = || self.slots.iter().map(|slot| slot.flag.map_or("//", Flag::suffix)).collect::<String>();
+        self.identity.get_or_init(|| format!("{}\0{}", self.sql, flags()).into())
     }
 
     pub(crate) fn text(&self, range: Range<usize>) -> &str {

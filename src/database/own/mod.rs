@@ -132,15 +132,29 @@ fn values(query: &Query) -> Vec<Value> {
 }
 
 /// A value in the form that PHP's drivers give it.
-fn as_php_reads(value: Value, column: ColumnType) -> Value {
+fn as_php_reads(value: Value, column: &mysql::Column) -> Value {
+    let fraction = |micros: u32| match usize::from(column.decimals()) {
+        places @ 1..=6 => format!(".{micros:06}").chars().take(places + 1).collect(),
+        _ => String::new(),
+    };
     let unsigned =
         |number: u64| i64::try_from(number).map_or_else(|_| Value::Bytes(number.to_string().into()), Value::Int);
     match value {
-        Value::Bytes(bits) if column == ColumnType::MYSQL_TYPE_BIT => {
+        Value::Bytes(bits) if column.column_type() == ColumnType::MYSQL_TYPE_BIT => {
             unsigned(bits.iter().fold(0, |number, byte| number << 8 | u64::from(*byte)))
         }
         Value::UInt(number) => unsigned(number),
         Value::Float(number) => Value::Double(number.to_string().parse().unwrap_or(f64::NAN)),
+        Value::Date(year, month, day, ..) if column.column_type() == ColumnType::MYSQL_TYPE_DATE => {
+            format!("{year:04}-{month:02}-{day:02}").into()
+        }
+        Value::Date(year, month, day, hour, minute, second, micros) => {
+            format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}{}", fraction(micros)).into()
+        }
+        Value::Time(is_negative, days, hours, minute, second, micros) => {
+            let (sign, hours) = (if is_negative { "-" } else { "" }, days * 24 + u32::from(hours));
+            format!("{sign}{hours:02}:{minute:02}:{second:02}{}", fraction(micros)).into()
+        }
         other => other,
     }
 }
@@ -174,8 +188,7 @@ impl Own {
                     if wanted {
                         let columns = row.columns();
                         let cells = row.unwrap().into_iter().zip(columns.iter());
-                        let cells: Vec<Value> =
-                            cells.map(|(cell, column)| as_php_reads(cell, column.column_type())).collect();
+                        let cells: Vec<Value> = cells.map(|(cell, column)| as_php_reads(cell, column)).collect();
                         *answered = true;
                         wanted = each(&cells.iter().map(scalar).collect::<Vec<_>>());
                     }

@@ -9,16 +9,16 @@ use super::{
 };
 use crate::{
     Failure, Result,
-    decide::{Explanation, Permission, Trace, changes, role_field, role_names, user_as_stored},
+    decide::{self, Explanation, Permission, Trace, changes, role_field, role_names, user_as_stored},
     fields::{self, ArrayViewer, Viewer},
     lists::{Lister, Target},
     php::{
         database::Connection,
         locks::Locks,
-        zend::{Call, Val},
+        zend::{ArrayBuilder, Call, Val},
     },
-    schema::{Policy, Schema, Source},
-    value::{Kind, Unsure, Value},
+    schema::{Policy, Source},
+    value::{Kind, Unsure, Value, name::Hashed},
 };
 use std::{borrow::Cow, cell::Cell, rc::Rc, time::Duration};
 
@@ -150,7 +150,7 @@ fn access_generally(call: &Call<'_>, permission: &Permission) -> Result<Val> {
     let visible = with_roles(user, |roles| {
         decider.take_roles(roles);
         match (roles, permission.rules.as_slice()) {
-            ([role], [rules]) if role.as_bytes() == Some(&rules.role) => {
+            ([role], [rules]) if role.as_bytes() == Some(&rules.role) && !rules.is_relational => {
                 Viewer { decider: &decider }.access_alone(permission, rules, record)
             }
             _ => Viewer { decider: &decider }.access(permission, record),
@@ -166,7 +166,7 @@ pub fn filter(call: &Call<'_>) -> Result<Val> {
 pub fn check_policy(call: &Call<'_>) -> Result<Val> {
     let (this, user, policy, record) =
         (call.state::<Instance>()?, &*user_for(call, 2)?, call.record(1)?, call.record(2)?);
-    let policy = Rc::new(Schema::lone_policy(&Rc::new(Source::from_value(policy)?))?);
+    let policy = Rc::new(this.schema().lone_policy(&Rc::new(Source::from_value(policy)?))?);
     let connection = Connection::for_call(&this.link, call, 3)?;
     let check = |trace: Option<&Trace<'_>>| this.decider(user, &connection).traced(trace).check_policy(&policy, record);
     this.traced("checkPolicy", false, check).map(Val::from)
@@ -184,9 +184,49 @@ pub fn access_all(call: &Call<'_>) -> Result<Val> {
     })
 }
 
+pub fn abilities(call: &Call<'_>) -> Result<Val> {
+    let (this, user, resource, records) = (call.state::<Instance>()?, call.record(0)?, call.text(1)?, call.argument(2));
+    if !records.is_iterable() {
+        return Err(call.mistyped(2, "iterable"));
+    }
+    let names = names_in(call, 3, "$actions must be a list of actions' names")?;
+    let actions: Vec<Hashed<'_>> = names.iter().filter_map(Val::as_hashed).collect();
+    let connection = Connection::for_call(&this.link, call, 4)?;
+    let found = this.traced("abilities", false, |trace| {
+        decide::abilities(
+            &this.decider(user, &connection).traced(trace),
+            &this.schema(),
+            resource.hashed(),
+            records,
+            &actions,
+        )
+    })?;
+    let mut result = Val::builder(found.len());
+    for (key, answers) in found {
+        let mut by_action = ArrayBuilder::new(names.len());
+        names.iter().zip(answers).for_each(|(name, answer)| _ = by_action.set(name, &answer.into()));
+        // Under a key that is taken, as a generator may repeat one, a record is appended rather than lost.
+        if Val::has(&result, &key) {
+            Val::push(&mut result, by_action.finish())
+        } else {
+            Val::set(&mut result, key, by_action.finish())?
+        }
+    }
+    Ok(Val::array(result))
+}
+
+/// The strings, or enums that stand for them, in an array argument.
+fn names_in(call: &Call<'_>, index: usize, otherwise: &str) -> Result<Vec<Val>> {
+    let name = |(_, item): (Val, Val)| {
+        let name = if item.is_model() { item } else { item.spelled()? };
+        if name.as_bytes().is_some() { Ok(name) } else { Err(Failure::input(otherwise)) }
+    };
+    call.array(index)?.entries().map(name).collect()
+}
+
 pub fn where_clause(call: &Call<'_>) -> Result<Val> {
     let (this, user, permission) = (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?);
-    let table = call.text(2)?.utf8("the table's name")?;
+    let table = (call.argument(2).kind() != Kind::Null).then(|| call.text(2)?.utf8("the table's name")).transpose()?;
     let alias = (call.argument(3).kind() != Kind::Null).then(|| call.text(3)?.utf8("the alias")).transpose()?;
     let mapping = |(path, column): (Val, Val)| {
         let column = column.as_bytes().and_then(|column| str::from_utf8(column).ok());
@@ -194,15 +234,18 @@ pub fn where_clause(call: &Call<'_>) -> Result<Val> {
         Ok((path.with_key(|path| String::from_utf8_lossy(path).into_owned()), column.to_string()))
     };
     let columns = call.has(4).then(|| call.array(4)?.entries().map(mapping).collect::<Result<_>>()).transpose()?;
-    let target = Target { table, alias, columns: columns.unwrap_or_default() };
+    let visible = call.has(6).then(|| names_in(call, 6, "$visible must be a list of fields' names")).transpose()?;
+    let visible: Vec<&[u8]> = visible.iter().flatten().filter_map(Val::as_bytes).collect();
+    let target = Target::new(permission, table, alias, columns.unwrap_or_default())?;
     let connection = Connection::for_call(&this.link, call, 5)?;
-    where_object(Lister { decider: &this.decider(user, &connection) }.where_clause(permission, &target)?)
+    where_object(Lister { decider: &this.decider(user, &connection) }.where_clause(permission, target, &visible)?)
 }
 
 pub fn authorize_changes(call: &Call<'_>) -> Result<Val> {
     let (this, user, permission, stored) =
         (call.state::<Instance>()?, &*user_for(call, 2)?, permission(call, 1)?, call.record(2)?);
-    let (changes, connection) = (call.array(3).map(|_| call.argument(3))?, Connection::for_call(&this.link, call, 4)?);
+    let changes = call.array(3).map(|_| call.argument(3))?;
+    let connection = Connection::for_call(&this.link, call, 4)?.forgetful();
     this.traced("authorizeChanges", true, |trace| {
         changes::authorize_changes(&this.decider(user, &connection).traced(trace), permission, stored, changes)
             .map(|()| Val::NULL)
@@ -217,6 +260,9 @@ pub fn perform(call: &Call<'_>) -> Result<Val> {
     let allowed = this.traced("perform", true, |trace| {
         Viewer { decider: &this.decider(user, &connection).traced(trace).guarded(&locks) }.demand(permission, record)
     })?;
-    let result = work.call(&[allowed])?;
+    this.link.forget();
+    let result = work.call(&[allowed]);
+    this.link.forget();
+    let result = result?;
     locks.check_committed().map(|()| result)
 }

@@ -19,6 +19,8 @@ const PERMISSION: Param = ("permission", Type::class("Grant\\Permission"), None)
 const ANY_RESOURCE: Param = ("resource", RECORD, Some("[]"));
 
 const WITH_CONTEXT: Method = method!(PUBLIC "withContext"(("context", Type::ARRAY, None)) -> GRANT => with_context);
+const REMEMBERING: Method = method!(PUBLIC "remembering"() -> GRANT => remembering);
+const FORGET: Method = method!(PUBLIC "forget"() -> Type::VOID => forget);
 
 #[rustfmt::skip]
 pub fn register() -> Option<()> {
@@ -34,6 +36,8 @@ pub fn register() -> Option<()> {
         WITH_CONTEXT,
         method!(PUBLIC "withLockTimeout"(("seconds", Type::FLOAT, None)) -> GRANT => with_lock_timeout),
         method!(PUBLIC "withResources"(("resources", Type::ARRAY, None)) -> GRANT => with_resources),
+        REMEMBERING,
+        FORGET,
         method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
         method!(PUBLIC "onChange"(("listener", Type::CALLABLE, None)) -> GRANT => on_change),
         method!(PUBLIC "mentions"(RESOURCE_NAME) -> Type::BOOL => mentions),
@@ -52,8 +56,11 @@ pub fn register() -> Option<()> {
             -> Type::BOOL => deciding::check_policy),
         method!(PUBLIC "accessAll"(USER, PERMISSION, ("resources", Type::ITERABLE, None), CONNECTION)
             -> Type::ARRAY => deciding::access_all),
-        method!(PUBLIC "where"(USER, PERMISSION, ("table", Type::STRING, None),
-            ("alias", Type::STRING.or(Type::NULL), Some("null")), ("columns", Type::ARRAY, Some("[]")), CONNECTION)
+        method!(PUBLIC "abilities"(USER, RESOURCE_NAME, ("resources", Type::ITERABLE, None),
+            ("actions", Type::ARRAY, None), CONNECTION) -> Type::ARRAY => deciding::abilities),
+        method!(PUBLIC "where"(USER, PERMISSION, ("table", Type::STRING.or(Type::NULL), Some("null")),
+            ("alias", Type::STRING.or(Type::NULL), Some("null")), ("columns", Type::ARRAY, Some("[]")), CONNECTION,
+            ("visible", Type::ARRAY, Some("[]")))
             -> Type::class("Grant\\Where") => deciding::where_clause),
         method!(PUBLIC "authorizeChanges"(USER, PERMISSION, ("stored", RECORD, None), ("changes", Type::ARRAY, None),
             CONNECTION) -> Type::VOID => deciding::authorize_changes),
@@ -62,8 +69,8 @@ pub fn register() -> Option<()> {
     ];
 
     static DECIDER: Registered = Registered::new();
-    let with_context = Method { returns: Type::class("Grant\\Decider"), ..WITH_CONTEXT };
-    let methods = &[&[with_context][..], &deciding].concat();
+    let copying = [WITH_CONTEXT, REMEMBERING].map(|method| Method { returns: Type::class("Grant\\Decider"), ..method });
+    let methods = &[&copying[..], &[FORGET], &deciding].concat();
     Declaration { name: "Grant\\Decider", methods, ..Declaration::default() }.register_interface(&DECIDER)?;
 
     let (methods, interface) = (&[&setting_up[..], &deciding].concat(), Some(DECIDER.class()));
@@ -71,14 +78,14 @@ pub fn register() -> Option<()> {
 }
 
 fn construct(call: &Call<'_>) -> Result<Val> {
-    call.state::<Instance>()?.link.replace(Link::from_argument(call, 0)?);
+    call.state::<Instance>()?.link.own.replace(Link::from_argument(call, 0)?);
     Ok(Val::NULL)
 }
 
 fn get_instance(call: &Call<'_>) -> Result<Val> {
     let shared = Instance::shared()?;
     if let Some(link) = Link::from_argument(call, 0)? {
-        Instance::of(&shared)?.link.replace(Some(link));
+        Instance::of(&shared)?.link.own.replace(Some(link));
     }
     Ok(shared)
 }
@@ -149,6 +156,20 @@ fn with_lock_timeout(call: &Call<'_>) -> Result<Val> {
         this.context.get().map(|context| copy.context.get_or_init(|| context.clone()));
         copy.lock_timeout.set(Some(Duration::from_secs_f64(seconds)));
     })
+}
+
+fn remembering(call: &Call<'_>) -> Result<Val> {
+    let this = call.state::<Instance>()?;
+    Instance::create(|copy| {
+        copy.adopt(this);
+        this.context.get().map(|context| copy.context.get_or_init(|| context.clone()));
+        copy.link.memory.get_or_init(Rc::default);
+    })
+}
+
+fn forget(call: &Call<'_>) -> Result<Val> {
+    call.state::<Instance>()?.link.forget();
+    Ok(Val::NULL)
 }
 
 fn with_resources(call: &Call<'_>) -> Result<Val> {

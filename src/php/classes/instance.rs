@@ -5,7 +5,7 @@ use crate::{
     Failure, Result,
     decide::{ClassResources, Decider, Explanation, Listener, Trace},
     php::{
-        database::{Connection, Link},
+        database::{Connection, Links},
         zend::{Native, Registered, Val},
     },
     schema::{Question, Rules, Schema},
@@ -25,7 +25,7 @@ pub struct Instance {
     schema: RefCell<Option<Rc<Schema>>>,
     /// The questions last asked, by the addresses of the two names.
     recent: RefCell<[Option<Recent>; RECENT]>,
-    pub link: RefCell<Option<Rc<Link>>>,
+    pub link: Links,
     pub context: OnceCell<Val>,
     listener: RefCell<Val>,
     has_listener: Cell<bool>,
@@ -59,7 +59,7 @@ impl Native for Instance {
     fn held(&self, each: &mut dyn FnMut(&Val)) {
         self.context.get().into_iter().chain(self.listener.try_borrow().ok().as_deref()).for_each(&mut *each);
         self.watchers.try_borrow().iter().flat_map(|watchers| watchers.iter()).for_each(&mut *each);
-        if let Some(link) = self.link.try_borrow().ok().as_deref().and_then(Option::as_ref) {
+        if let Some(link) = self.link.own.try_borrow().ok().as_deref().and_then(Option::as_ref) {
             // A link that a running call shares is alive whatever becomes of this object.
             if Rc::strong_count(link) == 1 {
                 link.held(each);
@@ -71,7 +71,7 @@ impl Native for Instance {
     fn equals(&self, other: &Self) -> bool {
         let (schema, other_schema) = (self.schema(), other.schema());
         let is_empty = |schema: &Schema| schema.roles().is_empty() && schema.requirements().is_empty();
-        let have_one_link = match (&*self.link.borrow(), &*other.link.borrow()) {
+        let have_one_link = match (&*self.link.own.borrow(), &*other.link.own.borrow()) {
             (Some(link), Some(other)) => link.leads_where(other),
             (link, other) => link.is_none() && other.is_none(),
         };
@@ -80,6 +80,7 @@ impl Native for Instance {
             [self, other].map(|instance| instance.context.get().cloned().unwrap_or_else(Val::empty_array));
         (Rc::ptr_eq(&schema, &other_schema) || (is_empty(&schema) && is_empty(&other_schema)))
             && have_one_link
+            && self.link.memory.get().map(Rc::as_ptr) == other.link.memory.get().map(Rc::as_ptr)
             && self.lock_timeout == other.lock_timeout
             && listener.equals(&other_listener)
             && context.equals(&other_context)
@@ -116,7 +117,8 @@ impl Instance {
     /// Takes all but the context from another instance.
     pub fn adopt(&self, other: &Self) {
         self.schema.replace(other.schema.borrow().clone());
-        self.link.replace(other.link.borrow().as_ref().map(|link| link.afresh()));
+        self.link.own.replace(other.link.own.borrow().as_ref().map(|link| link.afresh()));
+        other.link.memory.get().map(|memory| self.link.memory.get_or_init(|| memory.clone()));
         self.set_listener(other.listener.borrow().clone());
         self.lock_timeout.set(other.lock_timeout.get());
         self.resources.replace(other.resources.borrow().clone());
@@ -178,10 +180,10 @@ impl Instance {
         Ref::filter_map(self.recent.borrow(), |recent| Some(&*recent.get(place)?.as_ref()?.question)).ok()
     }
 
-    /// The rules for three PHP strings; `None` if one is no string, or the schema has not been asked for them.
+    /// The rules for three PHP strings; `None` if one is no string, or they are relational or have not been asked for.
     #[inline(always)]
     pub fn rules(&self, [role, action, resource]: [&Val; 3]) -> Option<Rc<Rules>> {
-        self.question(action, resource)?.asked().get(role.as_hashed()?).cloned()
+        self.question(action, resource)?.asked().get(role.as_hashed()?).filter(|rules| !rules.is_relational).cloned()
     }
 
     #[inline(always)]

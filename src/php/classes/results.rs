@@ -26,9 +26,9 @@ const DECISION_PROPERTIES: [(&str, Type); 9] = [
     ("tried", Type::ARRAY),
 ];
 
-/// The decision's text.
+/// The decision's text, and its message for users.
 #[derive(Clone, Default)]
-struct Decision(std::cell::OnceCell<String>);
+struct Decision(std::cell::OnceCell<(String, Option<String>)>);
 
 #[derive(Clone, Default)]
 struct Where;
@@ -59,6 +59,7 @@ pub fn register() -> Option<()> {
     let methods = &[
         PRIVATE_CONSTRUCTOR,
         method!(PUBLIC "jsonSerialize"() -> Type::ARRAY => serialize),
+        method!(PUBLIC "userMessage"() -> Type::STRING.or(Type::NULL) => user_message),
         method!(PUBLIC "__toString"() -> Type::STRING => to_string),
     ];
     let (interface, properties) = (Some(Known::JsonSerializable.into()), &DECISION_PROPERTIES);
@@ -85,7 +86,7 @@ pub fn decision(method: &str, explanation: &Explanation) -> Result<Val> {
     object
         .as_object()
         .and_then(|new| new.state::<Decision>())
-        .map(|state| state.0.get_or_init(|| explanation.to_string()));
+        .map(|state| state.0.get_or_init(|| (explanation.to_string(), explanation.user_message.clone())));
     Ok(object)
 }
 
@@ -94,7 +95,11 @@ fn serialize(call: &Call<'_>) -> Result<Val> {
 }
 
 fn to_string(call: &Call<'_>) -> Result<Val> {
-    Ok(Val::text(call.state::<Decision>()?.0.get().map_or("", String::as_str)))
+    Ok(Val::text(call.state::<Decision>()?.0.get().map_or("", |(text, _)| text)))
+}
+
+fn user_message(call: &Call<'_>) -> Result<Val> {
+    Ok(call.state::<Decision>()?.0.get().and_then(|(_, message)| message.as_ref()).map(Val::text).unwrap_or_default())
 }
 
 pub fn where_object(query: Query) -> Result<Val> {

@@ -6,7 +6,7 @@ use super::zend::{ArrayBuilder, Val};
 use crate::{
     analysis::canonical,
     condition::{Condition, Node},
-    decide::Step,
+    decide::{Holding, Step},
     schema::{Limit, Policy, Requirement},
     value::{Position, Problem, Problems},
 };
@@ -95,13 +95,16 @@ pub fn requirement(entry: &Requirement) -> Val {
 }
 
 pub fn step(step: &Step) -> Val {
-    map([
+    let record =
+        |held: &Holding| map([("resource", Val::text(held.resource.text())), ("key", Val::text(held.key.shown()))]);
+    let members = [
         ("role", Val::text(&step.role)),
         ("policy", described(&step.policy, false)),
         ("outcome", Val::text(step.outcome.word())),
         ("part", optional(step.part.as_ref())),
         ("reason", optional(step.reason.as_ref())),
-    ])
+    ];
+    map(members.into_iter().chain(step.held_on.as_ref().map(|held| ("on", record(held)))))
 }
 
 fn tree(node: &Node) -> Val {

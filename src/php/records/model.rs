@@ -55,9 +55,21 @@ impl Model for Val {
         }))
     }
 
+    fn is_entity(&self) -> bool {
+        reader(self).is_some_and(|(_, reader)| reader.mapping().is_some())
+    }
+
+    fn entity_key(&self) -> Result<Option<Self>> {
+        let Some((object, reader)) = reader(self) else { return Ok(None) };
+        let parts = reader.mapping().map(|mapping| mapping.key_of(object)).transpose()?.flatten();
+        Ok(parts.filter(|parts| parts.len() == 1).and_then(|mut parts| parts.pop()))
+    }
+
     fn fetched(value: Scalar<'_>) -> Option<Self> {
         match value {
+            Scalar::Null => Some(Val::NULL),
             Scalar::Int(number) => Some(number.into()),
+            Scalar::Float(number) => Some(number.into()),
             Scalar::Text(text) => Some(Val::text(text)),
             _ => None,
         }

@@ -120,7 +120,8 @@ fn interned(text: &str) -> *mut ffi::zend_string {
 impl Declaration<'_> {
     /// Registers an ordinary class, while the module starts.
     pub fn register(&self, registered: &Registered) -> Option<()> {
-        self.register_with(registered, Val::empty_array().into_slot(), ffi::ZEND_ACC_PUBLIC).map(drop)
+        let default = |kind: Type| if kind == Type::ARRAY { Val::empty_array() } else { Val::NULL }.into_slot();
+        self.register_with(registered, default, ffi::ZEND_ACC_PUBLIC).map(drop)
     }
 
     /// Registers an interface with these methods' signatures, while the module starts.
@@ -132,7 +133,8 @@ impl Declaration<'_> {
 
     /// Registers a final class whose objects hold a `T`, while the module starts.
     pub fn register_native<T: Native>(&self) -> Option<()> {
-        let class = self.register_with(T::registered(), Slot::UNDEFINED, ffi::ZEND_ACC_PUBLIC | ffi::GRANT_READONLY)?;
+        let class =
+            self.register_with(T::registered(), |_| Slot::UNDEFINED, ffi::ZEND_ACC_PUBLIC | ffi::GRANT_READONLY)?;
         // SAFETY: the class is new, and registered for `T`.
         unsafe { native::install::<T>(class) };
         Some(())
@@ -150,7 +152,7 @@ impl Declaration<'_> {
         Some(template)
     }
 
-    fn register_with(&self, registered: &Registered, mut default: Slot, flags: u32) -> Option<*mut Entry> {
+    fn register_with(&self, registered: &Registered, default: impl Fn(Type) -> Slot, flags: u32) -> Option<*mut Entry> {
         let parent = self.parent.map_or(ptr::null_mut(), |parent| parent.0);
         // SAFETY: this is what PHP's generated registration code does, and it runs while the module starts.
         unsafe {
@@ -158,7 +160,7 @@ impl Declaration<'_> {
             let class = ptr::NonNull::new(class)?.as_ptr();
             self.interface.inspect(|interface| ffi::zend_do_implement_interface(class, interface.0));
             for (name, kind) in self.properties {
-                let (name, no_comment) = (interned(name), ptr::null_mut());
+                let (name, mut default, no_comment) = (interned(name), default(*kind), ptr::null_mut());
                 ffi::zend_declare_typed_property(
                     class,
                     name,

@@ -283,6 +283,12 @@ impl From<i64> for Val {
     }
 }
 
+impl From<f64> for Val {
+    fn from(number: f64) -> Self {
+        Self::plain(number.to_bits() as usize, ffi::IS_DOUBLE)
+    }
+}
+
 impl Default for Val {
     fn default() -> Self {
         Self::NULL
