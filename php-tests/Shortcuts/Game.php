@@ -7,14 +7,14 @@ namespace Grant\Tests\Shortcuts;
 use Closure;
 use Grant\Actor;
 use Grant\Tests\Support\Folder;
-use PDO;
 use ReflectionClass;
 use stdClass;
 use Throwable;
 
 /**
  * Random checks on random records, with changes in between. A seed is played twice: once with Grant free to take its
- * shortcuts, and once the long way, where calls name a connection, getters are padded and properties are references.
+ * shortcuts, and once the long way, where calls carry a connection's settings, getters are padded and properties are
+ * references.
  */
 final class Game
 {
@@ -56,7 +56,8 @@ final class Game
         file_put_contents($file = "$folder->path/$this->namespace.php", $source);
         require $file;
         $grant = (new RandomPolicy($this->dice))->load();
-        $connection = $this->isLong ? [new PDO('sqlite::memory:')] : [];
+        // No policy here has SQL, so nothing connects.
+        $connection = $this->isLong ? [['socket' => "$folder->path/unused"]] : [];
         $records = $this->dice->several(8, 8, fn () => $this->record(2));
         $transcript = [];
         for ($turn = 0; $turn < 150; $turn++) {

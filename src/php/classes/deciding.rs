@@ -13,7 +13,7 @@ use crate::{
     fields::{self, ArrayViewer, Viewer},
     lists::{Lister, Target},
     php::{
-        database::Connection,
+        database::{Connection, is_null_or_driver},
         locks::Locks,
         zend::{ArrayBuilder, Call, Val},
     },
@@ -27,7 +27,7 @@ const DEFAULT_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 #[inline(always)]
 pub fn can(call: &Call<'_>) -> Result<Val> {
     let (this, record) = (call.state::<Instance>()?, call.argument(3));
-    let is_usual = call.argument(4).kind() == Kind::Null
+    let is_usual = is_null_or_driver(call.argument(4))
         && !this.has_listener()
         && (matches!(record.kind(), Kind::Array | Kind::Object) || !call.has(3));
     if is_usual && let Ok(asker) = Asker::of(call.argument(0), record) {
@@ -111,7 +111,7 @@ pub fn explain(call: &Call<'_>) -> Result<Val> {
 pub fn access(call: &Call<'_>) -> Result<Val> {
     let (this, user, permission, record) =
         (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?, call.record(2)?);
-    if call.argument(3).kind() == Kind::Null
+    if is_null_or_driver(call.argument(3))
         && !this.has_listener()
         && let [rules] = permission.rules.as_slice()
         && let Ok(asker) = Asker::of(user, record)
@@ -126,14 +126,16 @@ pub fn access(call: &Call<'_>) -> Result<Val> {
         {
             return Ok(shown);
         }
-        return project(this, user, permission, policy, record);
+        return project(call, permission, policy);
     }
     access_generally(call, permission)
 }
 
 #[inline(never)]
-fn project(this: &Instance, user: &Val, permission: &Permission, policy: &Policy, record: &Val) -> Result<Val> {
-    Viewer { decider: &this.decider(user, &Connection::of(&this.link)) }.project(permission, &[policy], record)
+fn project(call: &Call<'_>, permission: &Permission, policy: &Policy) -> Result<Val> {
+    let this = call.state::<Instance>()?;
+    let connection = Connection::for_call(&this.link, call, 3)?;
+    Viewer { decider: &this.decider(call.argument(0), &connection) }.project(permission, &[policy], call.argument(2))
 }
 
 #[inline(never)]
