@@ -58,6 +58,24 @@ final class LaravelReasonsTest extends LaravelCase
         }
     }
 
+    public function testAPolicysMessageReachesTheUser()
+    {
+        $this->policy(['Post' => [
+            P::ban('$resource.status = published', 'update') + ['message' => 'It is published.'],
+            P::allow(self::OWN, 'title', 'update'),
+            P::limited(2, 'SELECT count(*) FROM posts WHERE user_id = $user.id', 'title', 'create')
+                + ['message' => 'Two posts at most.'],
+        ]]);
+        $gate = $this->gate(self::ann());
+        $this->assertSame('It is published.', $gate->inspect('update', Post::find(1))->message());
+        $this->assertNull($gate->inspect('update', Post::find(4))->message());
+        $this->thrown(AuthorizationException::class, fn () => $gate->authorize('create', Post::class), 'Two posts');
+        $answer = fn (...$request) => array_values($this->request(self::ann(), ...$request, ...[['title' => 'x']]));
+        $this->assertSame([403, ['message' => 'It is published.']], $answer('PATCH', '/posts/1'));
+        $this->assertSame([403, ['message' => 'Two posts at most.']], $answer('POST', '/posts'));
+        $this->assertSame([403, ['message' => 'This action is unauthorized.']], $answer('PATCH', '/posts/4'));
+    }
+
     public function testARefusedFieldCanBeAValidationError()
     {
         $validate = fn ($id, $changes) => fn ()

@@ -19,6 +19,8 @@ use UnitEnum;
  */
 final class Question
 {
+    private const UNMET_REQUIRE = 'denied: `require` is not met';
+
     public readonly Permission $permission;
     public readonly Actor $user;
 
@@ -78,14 +80,16 @@ final class Question
         if ($this->grant->governs($asked->action, $asked->resource, true)) {
             return true;
         }
-        $inspector = new Inspector($this->grant);
+        [$inspector, $mayHoldOne] = [new Inspector($this->grant), false];
         foreach ((array) $asked->role as $role) {
             if ($inspector->policies($role, $asked->action, $asked->resource) !== []) {
                 $decision = $this->explain($record);
                 // With no policy tried, `require` has failed, and may have kept a ban from being seen.
                 return $decision->policy !== null || $decision->tried === [];
             }
+            $mayHoldOne = $mayHoldOne || $inspector->policiesOnRecords($role, $asked->action, $asked->resource) !== [];
         }
-        return false;
+        // A role that is held on a record has no ban, and none of its policies is tried where it is not held.
+        return $mayHoldOne && str_starts_with($this->explain($record)->message, self::UNMET_REQUIRE);
     }
 }

@@ -155,7 +155,7 @@ final class Authorizer
         try {
             return $work();
         } catch (DeniedException $denied) {
-            throw new AuthorizationException($denied->userMessage ?? null, previous: $denied);
+            throw new AuthorizationException($denied->userMessage, previous: $denied);
         }
     }
 }

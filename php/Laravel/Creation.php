@@ -65,7 +65,11 @@ final class Creation
     {
         [$inspector, $asked, $allowed] = [new Inspector($q->grant), $q->permission, []];
         foreach ((array) $asked->role as $role) {
-            foreach ($inspector->policies($role, $asked->action, $asked->resource) as ['fields' => $fields]) {
+            $policies = [
+                ...$inspector->policies($role, $asked->action, $asked->resource),
+                ...$inspector->policiesOnRecords($role, $asked->action, $asked->resource),
+            ];
+            foreach ($policies as ['fields' => $fields]) {
                 $hidden = ModelCopy::byFoldedName(array_flip($fields));
                 $allows = static fn (int|string $key): bool => in_array((string) $key, $fields, true) || (
                     in_array('*', $fields, true) && preg_match('/^\w+$/D', (string) $key) === 1

@@ -37,9 +37,8 @@ final class QueryScope
         $model = $builder->getModel();
         /** @var array<string, string> $columns */
         $columns += CastColumns::of($model);
-        $write = static fn (Question $q): Where => $visible === []
-            ? $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection)
-            : $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection, $visible);
+        $write = static fn (Question $q): Where
+            => $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection, $visible);
         $where = Target::of($ability, $model)->ask($user, $write, $connection);
         $clause = $query->forNestedWhere()->whereRaw($where->sql, $where->params);
 

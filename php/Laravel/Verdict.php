@@ -40,7 +40,7 @@ final class Verdict
         $decision = $question->explain();
         // `viewAny` is explained on a record with no fields, which may be denied although others are not.
         $reason = Runtime::current()->isDebugging && $decision->allowed === $isAllowed ? $decision->message : null;
-        $message = $isAllowed || !method_exists($decision, 'userMessage') ? null : $decision->userMessage();
+        $message = $isAllowed ? null : $decision->userMessage();
         $words = $message !== null && $reason !== null && $asker === 'inspect' ? "$message ($reason)" : null;
         $words ??= $message ?? $reason;
         if ($words === null) {

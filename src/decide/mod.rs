@@ -11,6 +11,7 @@ mod blame;
 pub mod changes;
 mod collections;
 mod decider;
+mod document;
 mod evaluate;
 mod events;
 mod explain;

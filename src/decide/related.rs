@@ -1,6 +1,7 @@
 //! Follows declared relations. They go by the key, and never by what a record holds under the relation's name.
 
 use super::{
+    document::inside,
     events::Reason,
     lookups::{Lookups, Patience},
     subject::{Place, Subject},
@@ -10,7 +11,7 @@ use crate::{
     Result,
     condition::{Reference, Root},
     database::related::{Filter, Key, Row, Search, is_required_value},
-    schema::{Relation, RelationKind, Resource},
+    schema::{Form, Relation, RelationKind, Resource},
     value::{
         Kind, Value,
         name::{Name, printable},
@@ -63,8 +64,9 @@ impl<V: Value> Follower<'_, V> {
             let resource = holder.as_ref().map(|row| &*row.needs.resource).or(self.place.resource);
             let (is_last, so_far) = (index + 1 == length, || path.beginning(index + 1));
             let Some((resource, relation)) = resource.and_then(|it| Some((it, it.relation(name)?))) else {
-                let field = path.names().skip(index).map(Name::text).collect::<Vec<_>>().join(".");
-                return Ok(holder.and_then(|row| self.cell(&row, &field)).map_or(Reached::Unknown, Reached::Value));
+                return Ok(holder
+                    .and_then(|row| self.value(&row, path, index))
+                    .map_or(Reached::Unknown, Reached::Value));
             };
             if !relation.is_one() {
                 let rows =
@@ -91,6 +93,27 @@ impl<V: Value> Follower<'_, V> {
             None => Reference::to_field(&relation.name).to_string(),
         };
         Ok(if let Reached::Row(row) = self.one(self.place.row, resource, relation, &name)? { Some(row) } else { None })
+    }
+
+    /// What a path reads of a row, which its first `steps` have led to.
+    fn value(&self, row: &Row, path: &Reference, steps: usize) -> Option<V> {
+        let mut names = path.names().skip(steps);
+        let field = names.clone().map(Name::text).collect::<Vec<_>>().join(".");
+        match Form::of(&row.needs.resource.columns, &field) {
+            Form::Plain => self.cell(row, &field),
+            Form::Json => {
+                let column = self.cell(row, names.next()?.text())?;
+                let value = inside(column.scalar().ok()?, names);
+                if value.is_none() {
+                    self.note(|| format!("`{path}` is missing"));
+                }
+                value
+            }
+            // An object is not null, and compares with nothing.
+            Form::Opaque => {
+                self.cell(row, &field).map(|it| if it.kind() == Kind::Null { it } else { V::object(V::builder(0)) })
+            }
+        }
     }
 
     fn cell(&self, row: &Row, field: &str) -> Option<V> {

@@ -19,18 +19,13 @@ use crate::{
         related::{quoted_column as quoted, quoted_table},
     },
     decide::Permission,
-    schema::{Resource, own_resource},
+    schema::{Form, Resource, own_resource},
     value::{
         Zone,
         name::{likely, printable},
     },
 };
 use std::rc::Rc;
-
-/// After a column's name: it holds JSON, which paths may lead into.
-const JSON_MARK: &str = "->";
-/// After a column's name: it holds the field in another form, such as a cipher, and tells only whether that is null.
-const OPAQUE_MARK: char = '?';
 
 /// The caller's names.
 pub struct Target {
@@ -199,9 +194,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn column(&self, reference: &Reference) -> Result<Column> {
-        let is_opaque =
-            |(known, column): &(String, String)| column.ends_with(OPAQUE_MARK) && *known == reference.path();
-        if self.target.columns.iter().any(is_opaque) {
+        if Form::of(&self.target.columns, &reference.path()) == Form::Opaque {
             return Err(inexact(format!("`{reference}` is stored encrypted or in another form; use accessAll()")));
         }
         self.stored_column(reference)
@@ -217,7 +210,7 @@ impl<'a> Table<'a> {
         };
         let reference = if self.is_related { format!("{table}.{path}") } else { reference.to_string() };
         let name = match columns.iter().find(|(known, _)| *known == path) {
-            Some((_, column)) => column.trim_end_matches(JSON_MARK).trim_end_matches(OPAQUE_MARK),
+            Some((_, column)) => Form::split(column).0,
             None if !path.contains('.') => &path,
             None => return Err(inexact(format!("`{reference}` has no column; {}", mend(&path.replace('.', "_"))))),
         };
@@ -268,9 +261,7 @@ impl<'a> Table<'a> {
 
     /// The column of JSON that a path starts in, unless the whole path has a column of its own.
     pub(super) fn document(&self, reference: &Reference) -> Result<Option<Column>> {
-        let columns = &self.target.columns;
-        let is_json = |path: &str| columns.iter().find(|(known, _)| known == path).map(|(_, c)| c.ends_with(JSON_MARK));
-        let is_inside = is_json(reference.first.text()) == Some(true) && is_json(&reference.path()) != Some(false);
+        let is_inside = Form::of(&self.target.columns, &reference.path()) == Form::Json;
         is_inside.then(|| self.column(&Reference { rest: Box::default(), ..reference.clone() })).transpose()
     }
 

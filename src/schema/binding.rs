@@ -1,6 +1,6 @@
 //! A condition laid against the declared relations: what it follows and reads, and what it gets wrong.
 
-use super::resources::{Relation, Resource, ResourceId, Resources};
+use super::resources::{Form, Relation, Resource, ResourceId, Resources};
 use crate::{
     condition::{Check, Condition, Delegation, Node, Reference, Root, Test},
     value::{
@@ -216,6 +216,10 @@ impl Binder<'_> {
         is_list: bool,
     ) -> End {
         let ((holder, resource), is_deep) = (of, path.contains('.'));
+        if resource.is_some_and(|resource| Form::of(&resource.columns, &path) == Form::Json) {
+            self.found.fields.push((holder, path.split('.').next().unwrap_or_default().into()));
+            return End::Given;
+        }
         let is_column = !is_deep || resource.is_some_and(|resource| resource.column(&path) != path);
         self.found.fields.push((holder, path));
         if holder == Holder::Record {

@@ -34,7 +34,7 @@ pub use needs::RowNeeds;
 pub use order::{Applied, Trial, try_in_order};
 pub use policy::{Actions, Limit, Policy, Role};
 pub use require::Requirement;
-pub use resources::{FieldValue, Relation, RelationKind, Resource, ResourceId, Resources, RoleSource};
+pub use resources::{FieldValue, Form, Relation, RelationKind, Resource, ResourceId, Resources, RoleSource};
 pub use rules::{Rules, is_creation, own_resource, parent_resources};
 pub use source::{MAX_BYTES, Origin, Source, too_large};
 pub use warnings::warnings;

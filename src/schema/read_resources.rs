@@ -3,7 +3,7 @@
 use super::{
     json::{Json, Type},
     report::{MAX_SUGGESTIONS, Report, given},
-    resources::{FieldValue, Relation, RelationKind, Resource, ResourceId, Resources, RoleSource},
+    resources::{FieldValue, Form, Relation, RelationKind, Resource, ResourceId, Resources, RoleSource},
 };
 use crate::{
     condition::{
@@ -199,9 +199,10 @@ impl ResourceReader<'_, '_> {
 
     fn columns(&mut self, at: Json<'_>, place: &str) -> Vec<(String, String)> {
         let members = self.members(at, place, "an object of columns by field");
+        let is_valid = |column: &str| is_quotable(Form::split(column).0);
         members
             .into_iter()
-            .filter_map(|(field, _, at)| Some((field.to_string(), self.column_name(at, place)?.to_string())))
+            .filter_map(|(field, _, at)| Some((field.to_string(), self.sql_name(at, place, is_valid)?.into())))
             .collect()
     }
 

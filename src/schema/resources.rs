@@ -69,6 +69,34 @@ pub struct Resources {
     ids: HashMap<Box<str>, ResourceId>,
 }
 
+/// How a column holds its field, as a mark after the column's name tells.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Plain,
+    /// `options->`, which paths may lead into.
+    Json,
+    /// `token?`, such as a cipher, which tells only whether the field is null.
+    Opaque,
+}
+
+impl Form {
+    /// A column's name without its mark, and what that says.
+    pub fn split(column: &str) -> (&str, Self) {
+        let json = column.strip_suffix("->").map(|name| (name, Self::Json));
+        json.or(column.strip_suffix('?').map(|name| (name, Self::Opaque))).unwrap_or((column, Self::Plain))
+    }
+
+    /// Of the column that a path starts in. A path that has a column of its own leads into no other.
+    pub fn of(columns: &[(String, String)], path: &str) -> Self {
+        let of = |path: &str| columns.iter().find(|(known, _)| known == path).map(|(_, column)| Self::split(column).1);
+        match (of(path), path.split_once('.')) {
+            (None, Some((first, _))) => of(first).filter(|form| *form == Self::Json).unwrap_or(Self::Plain),
+            (Some(Self::Json), Some(_)) | (None, None) => Self::Plain,
+            (Some(form), _) => form,
+        }
+    }
+}
+
 impl Relation {
     pub fn is_one(&self) -> bool {
         matches!(self.kind, RelationKind::One)
@@ -83,7 +111,7 @@ impl Resource {
 
     /// The column of a field, or of a path that `columns` names.
     pub fn column<'s>(&'s self, field: &'s str) -> &'s str {
-        self.columns.iter().find(|(known, _)| known == field).map_or(field, |(_, column)| column)
+        self.columns.iter().find(|(known, _)| known == field).map_or(field, |(_, column)| Form::split(column).0)
     }
 
     pub fn place(&self) -> String {

@@ -17,6 +17,7 @@ impl Model for Json {
     fn fetched(value: Scalar<'_>) -> Option<Self> {
         match value {
             Scalar::Null => Some(Json::Null),
+            Scalar::Bool(value) => Some(value.into()),
             Scalar::Int(number) => Some(number.into()),
             Scalar::Float(number) => Some(number.into()),
             Scalar::Text(text) => str::from_utf8(text).ok().map(Into::into),

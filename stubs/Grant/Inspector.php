@@ -73,6 +73,17 @@ final class Inspector
     }
 
     /**
+     * The policies that a user with this role could try besides, on a record where a role with `on` is held.
+     *
+     * @internal For the adapters.
+     * @return list<Policy>
+     */
+    public function policiesOnRecords(string $role, string $action, string $resourceName): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
      * The warnings, with their places.
      *
      * @return list<Problem>

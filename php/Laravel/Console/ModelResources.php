@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Laravel\Console;
 
+use Grant\Laravel\CastColumns;
 use Illuminate\Database\Eloquent\Model;
 use Illuminate\Database\Eloquent\Relations\MorphOneOrMany;
 use Illuminate\Database\Eloquent\Relations\MorphTo;
@@ -67,6 +68,8 @@ final class ModelResources
         if (!in_array($model->getKeyName(), ['id', '', null], true)) {
             $resource['key'] = $model->getKeyName();
         }
+        $columns = CastColumns::of($model);
+        $resource += $columns === [] ? [] : ['columns' => $columns];
         if (method_exists($model, 'getDeletedAtColumn')) {
             $resource['only'] = [(string) $model->getDeletedAtColumn() => null];
         }

@@ -7,6 +7,7 @@ namespace Grant\Laravel\Database;
 use Closure;
 use Grant;
 use Illuminate\Database\Connection;
+use Illuminate\Events\Dispatcher;
 use PDO;
 use WeakMap;
 use WeakReference;
@@ -79,7 +80,9 @@ final class Memory
         $isStale = hrtime(true) - $this->since > self::LONGEST_NANOSECONDS;
         foreach ($this->sources as [$connection, $pdo, $level]) {
             $now = $connection->getRawPdo();
-            $isStale = $isStale || $now === null || $now !== $pdo?->get() || $connection->transactionLevel() !== $level;
+            $isStale = $isStale || $now === null || $now !== $pdo?->get() || $connection->transactionLevel() !== $level
+                // Only an event tells of a rollback that a new transaction follows.
+                || ($level > 0 && !$connection->getEventDispatcher() instanceof Dispatcher);
         }
         if ($isStale) {
             $this->forget();

@@ -48,6 +48,7 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "roles"() -> Type::ARRAY => roles),
         method!(PUBLIC "requirements"() -> Type::ARRAY => requirements),
         method!(PUBLIC "policies"(("role", Type::STRING, None), ACTION, RESOURCE_NAME) -> Type::ARRAY => policies),
+        method!(PUBLIC "policiesOnRecords"(("role", Type::STRING, None), ACTION, RESOURCE_NAME) -> Type::ARRAY => on_records),
         method!(PUBLIC "warnings"() -> Type::ARRAY => |call| Ok(export::problems(&schema::warnings(&this(call)?.0)))),
         method!(PUBLIC "checkStatements"(CONNECTION) -> Type::ARRAY => check_statements),
         method!(PUBLIC "matrix"() -> Type::ARRAY => |call| Ok(export::analysis::matrix(&this(call)?.0))),
@@ -85,6 +86,12 @@ fn policies(call: &Call<'_>) -> Result<Val> {
     let rules = this(call)?.0.rules(call.text(0)?.hashed(), call.text(1)?.hashed(), call.text(2)?.hashed());
     let policies = rules.parents.iter().flatten().chain(&rules.policies);
     Ok(policies.map(|policy| export::described(policy, true)).collect())
+}
+
+fn on_records(call: &Call<'_>) -> Result<Val> {
+    let rules = this(call)?.0.rules(call.text(0)?.hashed(), call.text(1)?.hashed(), call.text(2)?.hashed());
+    let policies = rules.on_records.iter().flat_map(|held| &held.policies);
+    Ok(policies.map(|policy| export::described(policy, false)).collect())
 }
 
 fn changes_since(call: &Call<'_>) -> Result<Val> {

@@ -68,6 +68,7 @@ impl Model for Val {
     fn fetched(value: Scalar<'_>) -> Option<Self> {
         match value {
             Scalar::Null => Some(Val::NULL),
+            Scalar::Bool(value) => Some(value.into()),
             Scalar::Int(number) => Some(number.into()),
             Scalar::Float(number) => Some(number.into()),
             Scalar::Text(text) => Some(Val::text(text)),

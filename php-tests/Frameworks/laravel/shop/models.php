@@ -22,6 +22,7 @@ class Shop extends Row
     use SoftDeletes;
 
     protected $primaryKey = 'code';
+    protected $casts = ['settings' => 'array', 'iban' => 'encrypted'];
 
     public function products()
     {
