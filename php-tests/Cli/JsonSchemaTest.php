@@ -16,7 +16,10 @@ final class JsonSchemaTest extends TestCase
     private const FILE = __DIR__ . '/../../policy.schema.json';
     private const VALID = '{"accesscontrol": [{"role": "a", "inherits": "b", "grant": [{"resource": "R", "policies": [
         {"action": "read", "records": "any", "fields": "id", "after": "any", "limit": {"amount": 1, "rule": "$user.n"}}
-    ]}]}], "require": {"*": "any"}}';
+    ]}]}], "require": {"*": "any"}, "define": {"d": "any"}, "resources": {
+        "a1": {"table": "t", "roles": "$user.held"},
+        "S": {"relations": {"a1": {"one": "a1", "by": "k"}, "m": {"many": "a1", "by": "k", "through": "l", "to": "j"}}}
+    }}';
 
     /** The objects of the format, each with the path to it in VALID. */
     private const OBJECTS = [
@@ -25,13 +28,23 @@ final class JsonSchemaTest extends TestCase
         'resource' => ['accesscontrol', 0, 'grant', 0],
         'policy' => ['accesscontrol', 0, 'grant', 0, 'policies', 0],
         'limit' => ['accesscontrol', 0, 'grant', 0, 'policies', 0, 'limit'],
+        'declaration' => ['resources', 'S'],
+        'relation' => ['resources', 'S', 'relations', 'm'],
     ];
 
     private const VALUES = ['null', 'true', '-2', '-1', '0', '5', '1.5', '""', '" "', '[]', '[1]', '["a1"]', '{}'];
     private const MORE_VALUES = [
         'action' => ['"*"', '"READ, a:b-c.d_e,"', '"a b"', '"a__b"', '"é"', '","', '["read", "a, b", ""]', '["a b"]'],
         'amount' => ['"5"', '" 05 "', '"-1"', '"0"', '"-2"', '"5.0"', '"five"'],
-        'require' => ['{"*": 1}', '{"*": null}', '{"R": ""}'],
+        'require' => ['{"*": 1}', '{"*": null}', '{"R": ""}', '{"R": {"read, a": "any"}}', '{"R": {"read": 1}}', '{"R": []}'],
+        'define' => ['{"e($a)": "any"}', '{"e": 1}', '{"e": null}'],
+        'columns' => ['{"a": "b"}', '{"a": ""}', '{"a": 1}'],
+        'only' => ['{"a": null, "b": 1, "c": "", "d": true}', '{"a": 1.5}', '{"a": [1]}'],
+        'if' => ['{"a": null, "b": 1, "c": "", "d": true}', '{"a": 1.5}', '{"a": {}}'],
+        'roles' => ['"$user.held"'],
+        'within' => ['"a1"'],
+        'on' => ['"a1"'],
+        'one' => ['"a1"'],
     ];
 
     private static function properties($object)
