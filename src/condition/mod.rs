@@ -10,6 +10,8 @@ mod cursor;
 pub mod date;
 pub mod decimal;
 mod definitions;
+#[cfg(test)]
+mod examples;
 pub mod formula;
 mod limits;
 mod literal;
@@ -17,6 +19,8 @@ mod names;
 mod parse;
 mod reference;
 pub mod sql;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use arguments::is_action_name;
