@@ -12,7 +12,7 @@ final class ProgramTest extends CommandTestCase
 {
     public function testEveryCommandHasItsOwnHelp()
     {
-        foreach (['check', 'test', 'explain', 'matrix', 'diff'] as $command) {
+        foreach (['init', 'check', 'test', 'explain', 'matrix', 'diff'] as $command) {
             $this->assertStringContainsString("\n  $command ", $this->text(0, '--help'));
             $this->assertStringStartsWith("Usage: grant $command ", $this->text(0, $command, '--help'));
             $this->assertSame($this->text(0, $command, '-h'), $this->text(0, 'help', $command));

@@ -18,6 +18,7 @@ final class Application
         Usage: grant COMMAND [ARGUMENTS] [OPTIONS]
 
         Commands:
+          init [POLICY]                                 Write a starting policy, from a database's tables
           check POLICY                                  List errors and warnings
           test POLICY CASES                             Run a file of expected decisions
           explain POLICY USER ACTION RESOURCE [RECORD]  Make one decision and say why
@@ -56,6 +57,7 @@ final class Application
     private function dispatch(Arguments $arguments): int
     {
         $commands = [
+            'init' => new InitCommand(),
             'check' => new CheckCommand(),
             'test' => new TestCommand(),
             'explain' => new ExplainCommand(),
