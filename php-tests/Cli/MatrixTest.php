@@ -20,6 +20,43 @@ final class MatrixTest extends CommandTestCase
         ]]);
     }
 
+    public function testRolesOnRecordsRequireByActionAndDeclarationsAreShown()
+    {
+        $policy = Tracker::policy();
+        $policy['accesscontrol'][0]['grant'][0]['policies'][0]['message'] = 'Not open.';
+        $report = $this->report(0, 'matrix', $file = $this->file($policy));
+        $entries = array_filter($report['entries'], fn ($entry) => $entry['access'] !== 'no');
+        $this->assertSame([
+            ['member', 'read', 'Comment', 'some', []],
+            ['member', 'read', 'Task', 'some', []],
+            ['viewer', 'read', 'Task', 'held', []],
+            ['viewer', 'update', 'Task', 'held', ['$resource.isLocked = false']],
+        ], array_map(fn ($entry) => array_slice(array_values($entry), 0, 5), array_values($entries)));
+        $this->assertSame([['Project']], array_column($report['roles'], 'on'));
+        $this->assertSame(array_keys(Tracker::RESOURCES), array_column($report['resources'], 'name'));
+        $text = stripslashes($this->text(0, 'matrix', $file, '--format=markdown'));
+        $parts = [
+            '| viewer |  | Project |',
+            '| labelled($name) | some($l in',
+            'Relations lead only to rows with: deleted_at = null',
+            'Roles on its records: SELECT project_id, role FROM members WHERE user_id = $user.id',
+            'Required before any policy for update: $resource.isLocked = false',
+            '| labels | many Label through label_task by task_id to label_id |',
+            '| task | one Task by on_id if on_type = "Task" |',
+            'message: "Not open."',
+        ];
+        array_map(fn ($part) => $this->assertStringContainsString($part, $text), $parts);
+    }
+
+    public function testARoleOnRecordsCoversOnlyWhatIsWithinThemAlsoUnderTheStar()
+    {
+        $policy = Tracker::policy();
+        $policy['accesscontrol'][1]['grant'][0]['resource'] = '*';
+        $entries = $this->report(0, 'matrix', $this->file($policy))['entries'];
+        $held = array_filter($entries, fn ($entry) => $entry['role'] === 'viewer' && $entry['access'] !== 'no');
+        $this->assertSame(['Project', 'Task'], array_values(array_unique(array_column($held, 'resource'))));
+    }
+
     public function testEveryRoleIsRatedForEveryActionWithWildcardsResolved()
     {
         $access = [];

@@ -15,7 +15,8 @@ final class CheckCommand implements Command
         return <<<TEXT
             Usage: grant check POLICY [OPTIONS]
 
-            Lists a policy's errors and warnings. Given a database, it also has each SQL statement prepared.
+            Lists a policy's errors and warnings. Given a database, it also has each SQL statement prepared, and
+            looks for the tables, columns and indexes that `resources` needs.
 
             Options:
               --strict        Fail on warnings too
@@ -37,8 +38,9 @@ final class CheckCommand implements Command
         $connection = Database::open($arguments);
         try {
             $inspector = PolicyFile::load($path, $connection)->inspector;
-            $errors = $connection === null ? [] : $inspector->checkStatements();
-            $warnings = $inspector->warnings();
+            $tables = $connection === null ? ['errors' => [], 'warnings' => []] : $inspector->checkResources();
+            $errors = $connection === null ? [] : [...$tables['errors'], ...$inspector->checkStatements()];
+            $warnings = [...$inspector->warnings(), ...$tables['warnings']];
             $sqlChecked = $connection !== null;
         } catch (SchemaException $refusal) {
             $errors = $refusal->problems === [] ? throw $refusal : $refusal->problems;

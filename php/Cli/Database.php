@@ -16,7 +16,7 @@ final class Database
 {
     public const OPTIONS = ['dsn', 'user'];
 
-    public const HELP = "  --dsn DSN       A database for the policy's SQL, as PDO names it\n"
+    public const HELP = "  --dsn DSN       A database for the policy's relations and SQL, as PDO names it\n"
         . '  --user NAME     Its user; the password is read from GRANT_DB_PASSWORD';
 
     /** @throws Unusable */

@@ -6,6 +6,7 @@ namespace Grant\Cli;
 
 use Grant\Cli\Diff\Change;
 use Grant\Cli\Diff\Comparison;
+use Grant\Cli\Diff\Edits;
 use Grant\Cli\Diff\Wording;
 use Grant\Inspector;
 
@@ -45,14 +46,21 @@ final class DiffCommand implements Command
         $ok = !$comparison->mayWiden();
         $added = array_values(array_diff($new->roleNames(), $old->roleNames()));
         $removed = array_values(array_diff($old->roleNames(), $new->roleNames()));
+        $edits = Edits::between($old, $new);
         if ($arguments->wantsJson()) {
             $changes = array_map(static fn (Change $change): array => $change->report(), $comparison->changes);
             $report = ['ok' => $ok, 'addedRoles' => $added, 'removedRoles' => $removed, 'changes' => $changes];
-            $out->json($report + array_filter(['notes' => $comparison->notes]));
+            $out->json($report + array_filter(['edits' => $edits, 'notes' => $comparison->notes]));
             return $ok;
         }
         foreach (array_filter(['Roles added' => $added, 'Roles removed' => $removed]) as $label => $roles) {
             $out->lines("$label: " . Text::listed($roles) . "\n");
+        }
+        foreach ($edits as $edit) {
+            $out->line(Style::Strong, $edit['place']);
+            $out->line(Style::Faint, '    old: ' . ($edit['old'] ?? '(absent)'));
+            $out->line(Style::Faint, '    new: ' . ($edit['new'] ?? '(absent)'));
+            $out->line();
         }
         foreach (self::grouped($comparison->changes) as [$change, $actions]) {
             self::show($change, $actions, $out);

@@ -14,12 +14,13 @@ use PDO;
  *
  * @internal
  * @phpstan-import-type Policy from Inspector
+ * @phpstan-import-type Role from Inspector
  */
 final class PolicyFile
 {
     public readonly Inspector $inspector;
 
-    /** @var list<array{name: string, inherits: list<string>, policies: list<Policy>}> */
+    /** @var list<Role> */
     public readonly array $roles;
 
     /** @var list<Policy> Every policy, in file order. */

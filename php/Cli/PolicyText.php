@@ -28,6 +28,7 @@ final class PolicyText
     public static function terms(array $policy): array
     {
         $terms = $policy['rule'] === null ? [] : ["limit {$policy['amount']}: {$policy['rule']}"];
-        return $policy['after'] === null ? $terms : [...$terms, 'after: ' . ($policy['after'] ?: 'none')];
+        $terms = $policy['after'] === null ? $terms : [...$terms, 'after: ' . ($policy['after'] ?: 'none')];
+        return isset($policy['message']) ? [...$terms, 'message: ' . Text::json($policy['message'])] : $terms;
     }
 }

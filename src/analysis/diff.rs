@@ -1,17 +1,13 @@
 //! Every difference in access between two schemas.
 
 use super::{
-    excess::excess,
-    fields,
-    finding::Finding,
+    change::Change,
     names::Names,
-    outcomes::Outcomes,
     rights::Rights,
-    sets::Worked,
-    situations::{Situations, is_same},
     subclasses::{self, SubclassRisk},
+    trends::Trends,
 };
-use crate::schema::{Policy, Schema};
+use crate::schema::Schema;
 
 pub struct Diff<'s> {
     /// By role, then resource, then action.
@@ -20,29 +16,22 @@ pub struct Diff<'s> {
     pub subclasses: Vec<SubclassRisk<'s>>,
 }
 
-/// What one role may have gained and lost, for one action and resource.
-pub struct Change<'s> {
-    pub old: Rights<'s>,
-    pub new: Rights<'s>,
-    pub gains: Vec<Finding>,
-    pub losses: Vec<Finding>,
-}
-
 impl<'s> Diff<'s> {
+    /// A decision that differs makes those differ whose `can()` asks for it, so it compares until no more do.
     pub fn new(old: &'s Schema, new: &'s Schema) -> Self {
-        let names = Names::of(&[old, new]);
-        let resources: Vec<_> = names.resources().into_iter().map(|name| (name, names.actions(name))).collect();
-        let mut diff = Self { changes: Vec::new(), subclasses: Vec::new() };
-        for role in names.roles() {
-            for (resource, actions) in &resources {
-                for action in actions {
-                    let [old, new] = [old, new].map(|schema| Rights::new(schema, role, action, resource));
-                    diff.changes.extend(Change::between(old, new));
-                }
+        let mut trends = Trends::new(Names::of(&[old, new]));
+        let changes = loop {
+            let (changes, mut is_outdated) = (changes(old, new, &trends), false);
+            for change in &changes {
+                is_outdated |= trends.add(change.new.resource, change.new.action, change.trend());
             }
-        }
+            if !is_outdated {
+                break changes;
+            }
+        };
+        let mut diff = Self { changes, subclasses: Vec::new() };
         if !diff.may_widen() {
-            diff.subclasses = subclasses::risks(old, new, &names);
+            diff.subclasses = subclasses::risks(old, new, &trends);
         }
         diff
     }
@@ -52,41 +41,19 @@ impl<'s> Diff<'s> {
     }
 }
 
-impl<'s> Change<'s> {
-    fn between(old: Rights<'s>, new: Rights<'s>) -> Option<Self> {
-        if is_only_respelt(&old, &new) {
-            return None;
+fn changes<'s>(old: &'s Schema, new: &'s Schema, trends: &Trends<'s>) -> Vec<Change<'s>> {
+    let names = &trends.names;
+    let resources: Vec<_> = names.resources().into_iter().map(|name| (name, names.actions(name))).collect();
+    let mut changes = Vec::new();
+    for role in names.roles() {
+        for (resource, actions) in &resources {
+            for action in actions {
+                let [old, new] = [old, new].map(|schema| Rights::new(schema, role, action, resource));
+                changes.extend(Change::between(old, new, trends));
+            }
         }
-        let (gains, losses) =
-            gains_and_losses(&old, &new).unwrap_or_else(|_| (vec![Finding::TooIntricate], vec![Finding::TooIntricate]));
-        (!gains.is_empty() || !losses.is_empty()).then_some(Self { old, new, gains, losses })
     }
-}
-
-fn gains_and_losses(old: &Rights<'_>, new: &Rights<'_>) -> Worked<(Vec<Finding>, Vec<Finding>)> {
-    let situations = Situations::new(old.policies().iter().chain(new.policies()).map(|policy| policy.amount()));
-    let (old, new) = (Outcomes::new(old, &situations)?, Outcomes::new(new, &situations)?);
-    Ok((excess(&new, &old, &situations.sets)?, excess(&old, &new, &situations.sets)?))
-}
-
-/// Rules that are the same need no comparing, however intricate they are.
-fn is_only_respelt(old: &Rights<'_>, new: &Rights<'_>) -> bool {
-    let is_same_policy = |a: &Policy, b: &Policy| {
-        a.amount() == b.amount()
-            && fields::is_same(&a.fields, &b.fields)
-            && are_alike(a.conditions(), b.conditions(), |a, b| a.0 == b.0 && is_same(&a.1.root, &b.1.root))
-    };
-    are_alike(old.policies(), new.policies(), |a, b| is_same_policy(a, b))
-        && (old.policies().is_empty() || are_alike(old.required(), new.required(), |a, b| is_same(&a.root, &b.root)))
-}
-
-fn are_alike<T>(
-    a: impl IntoIterator<Item = T>,
-    b: impl IntoIterator<Item = T>,
-    is_like: impl Fn(T, T) -> bool,
-) -> bool {
-    let mut b = b.into_iter();
-    a.into_iter().all(|a| b.next().is_some_and(|b| is_like(a, b))) && b.next().is_none()
+    changes
 }
 
 #[cfg(test)]

@@ -82,7 +82,7 @@ impl Search<'_> {
         let may_change = !self.is_read && !policy.fields.entries.is_empty();
         let after_counts = policy.after.is_some() || less.policy.after.is_some() || (with_implied_after && may_change);
         if after_counts && self.sets.exceeds(more.after, less.after)? {
-            let or_require = self.sets.exceeds(more.after, self.less.required)?;
+            let or_require = self.sets.exceeds(more.after, self.less.required_after)?;
             self.found.push(Finding::After { condition: less.policy.after_changes().clone(), or_require });
         }
         Ok(())
@@ -98,7 +98,9 @@ impl Search<'_> {
         match less.rights.candidate() {
             Some(other) if !sets.exceeds(more.required, less.required)? => {
                 let fields = fields::beyond(&candidate.fields, &other.fields, false);
-                self.found.extend((!fields.is_empty()).then_some(Finding::UncheckedFields(fields)));
+                // `filter()` leaves out the roles that are held on records.
+                self.found
+                    .extend((more.rights.is_own() && !fields.is_empty()).then_some(Finding::UncheckedFields(fields)));
             }
             _ => self.found.push(Finding::UncheckedGrant),
         }

@@ -16,13 +16,20 @@ pub enum FieldGain {
 }
 
 pub fn is_same(a: &Fields, b: &Fields) -> bool {
-    a.entries.iter().map(Entry::text).eq(b.entries.iter().map(Entry::text))
+    a.entries.iter().map(Entry::text).eq(b.entries.iter().map(Entry::text)) && implied(a).eq(implied(b))
+}
+
+/// The declared relations that `*` passes on, each with its resource and whether it is also its own key.
+fn implied(fields: &Fields) -> impl Iterator<Item = (&str, &str, bool)> {
+    let entries = fields.special.iter().filter(|entry| entry.is_implied);
+    entries.filter_map(|entry| Some((entry.name.text(), entry.resource.as_ref()?.text(), entry.is_own_key)))
 }
 
 pub fn beyond(more: &Fields, less: &Fields, counts_changes: bool) -> Vec<FieldGain> {
     let has_new_star = more.star && !less.star;
     let mut gains = Vec::from_iter(has_new_star.then_some(FieldGain::Star));
-    let names: BTreeSet<&str> = more.entries.iter().chain(&less.entries).filter_map(field_name).collect();
+    let written = more.entries.iter().chain(&less.entries).filter_map(field_name);
+    let names: BTreeSet<&str> = written.chain(implied(more).chain(implied(less)).map(|(name, ..)| name)).collect();
     for &name in &names {
         if shows_more(more, less, name) {
             let through = resources(more.treat(name.as_bytes())).map(String::from).collect();
@@ -51,10 +58,16 @@ fn resources(treatment: Treatment<'_>) -> impl Iterator<Item = &str> {
     entries.iter().filter_map(|entry| Some(entry.resource.as_ref()?.text()))
 }
 
+/// A relation that is named like its own `by` shows a bare key, and takes one in changes.
+fn is_own_key(treatment: Treatment<'_>) -> bool {
+    matches!(treatment, Treatment::Nested(entries) if entries.iter().any(|entry| entry.is_own_key))
+}
+
 fn shows_more(more: &Fields, less: &Fields, key: &str) -> bool {
     match (more.treat(key.as_bytes()), less.treat(key.as_bytes())) {
         (_, Treatment::Plain) => false,
         (Treatment::Plain, _) => true,
+        (more, less) if is_own_key(more) && !is_own_key(less) => true,
         (more, less) => resources(more).any(|resource| !resources(less).any(|other| other == resource)),
     }
 }

@@ -1,7 +1,10 @@
 //! The ways in which one schema may allow a role more than another.
 
 use super::fields::FieldGain;
-use crate::{condition::Condition, schema::Policy};
+use crate::{
+    condition::Condition,
+    schema::{Policy, is_creation},
+};
 use std::rc::Rc;
 
 /// With `is_partly`, the other schema already does as much for some of the policy's records.
@@ -32,6 +35,22 @@ pub enum Finding {
     UncheckedGrant,
     /// `filter()` shows more.
     UncheckedFields(Vec<FieldGain>),
+    /// The role is held on more records, from those of this resource.
+    Held {
+        resource: String,
+    },
+    /// The role is a user's own, and in the other schema is held on records.
+    HeldEverywhere,
+    /// Only this schema lets a user have the role, which makes their roles on records count.
+    Admits,
+    /// A record may be put where the role is not held, since only the other schema has this relation in `within`.
+    Placing {
+        relation: String,
+    },
+    /// The role has a policy in common with this other one, so a record may be moved between places where each is held.
+    Sharing {
+        role: String,
+    },
     TooIntricate,
 }
 
@@ -42,9 +61,20 @@ impl Finding {
             Self::Records { .. } => "records",
             Self::Ban { .. } => "ban",
             Self::Fields { .. } => "fields",
-            Self::After { .. } => "after",
+            Self::After { .. } | Self::Placing { .. } | Self::Sharing { .. } => "after",
             Self::UncheckedBan | Self::UncheckedGrant | Self::UncheckedFields(_) => "filter",
+            Self::Held { .. } | Self::HeldEverywhere | Self::Admits => "held",
             Self::TooIntricate => "unknown",
+        }
+    }
+
+    /// Whether it can change what `can()` answers for this action.
+    pub fn decides(&self, action: &str) -> bool {
+        match self {
+            Self::Fields { .. } | Self::After { .. } => false,
+            Self::UncheckedBan | Self::UncheckedGrant | Self::UncheckedFields(_) => false,
+            Self::Placing { .. } | Self::Sharing { .. } => is_creation(action.as_bytes()),
+            _ => true,
         }
     }
 }

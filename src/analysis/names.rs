@@ -21,7 +21,11 @@ impl<'s> Names<'s> {
                 }
             }
             for entry in schema.requirements() {
-                names.actions.entry(entry.resource.text()).or_default();
+                let actions = entry.actions.iter().flat_map(|actions| &actions.0).map(|action| &**action);
+                names.actions.entry(entry.resource.text()).or_default().extend(actions);
+            }
+            for resource in schema.declared().all() {
+                names.actions.entry(resource.name.text()).or_default();
             }
         }
         names
@@ -35,7 +39,7 @@ impl<'s> Names<'s> {
         star_last(self.actions.keys().copied())
     }
 
-    /// The actions that the policies for a resource name, those for `*` included.
+    /// The actions that the policies and `require` for a resource name, those for `*` included.
     pub fn actions(&self, resource: &str) -> Vec<&'s str> {
         star_last([resource, "*"].into_iter().filter_map(|name| self.actions.get(name)).flatten().copied())
     }

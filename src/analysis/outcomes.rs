@@ -1,9 +1,9 @@
 //! For one role, action and resource in one schema: the situations that each policy decides.
 
 use super::{
+    reading::Reading,
     rights::Rights,
     sets::{Set, Worked},
-    situations::Situations,
 };
 use crate::schema::{Policy, Trial, try_in_order};
 use std::rc::Rc;
@@ -12,6 +12,7 @@ pub struct Outcomes<'r> {
     pub rights: &'r Rights<'r>,
     /// Where `require` is true.
     pub required: Set,
+    pub required_after: Set,
     pub granted: Set,
     /// Where the role bans, whatever `require` says.
     pub banned: Set,
@@ -27,18 +28,27 @@ pub struct Granting<'r> {
 }
 
 impl<'r> Outcomes<'r> {
-    pub fn new(rights: &'r Rights<'r>, situations: &Situations) -> Worked<Self> {
-        let (sets, required) = (&situations.sets, situations.meeting(rights.required())?);
-        let mut outcomes =
-            Self { rights, required, granted: Set::NONE, banned: Set::NONE, grants: Vec::new(), bans: Vec::new() };
-        for (policy, decides) in decided_by_each(rights.policies(), situations)? {
+    pub fn new(rights: &'r Rights<'r>, reading: &Reading<'_>) -> Worked<Self> {
+        let (sets, required) = (&reading.situations.sets, reading.meeting(rights.required())?);
+        let changed = reading.of_draft();
+        let required_after = changed.meeting(rights.required())?;
+        let mut outcomes = Self {
+            rights,
+            required,
+            required_after,
+            granted: Set::NONE,
+            banned: Set::NONE,
+            grants: Vec::new(),
+            bans: Vec::new(),
+        };
+        for (policy, decides) in decided_by_each(rights.policies(), reading)? {
             if policy.is_ban() {
                 outcomes.banned = sets.either(outcomes.banned, decides)?;
                 outcomes.bans.push((policy, decides));
                 continue;
             }
             let decides = sets.both(required, decides)?;
-            let after = situations.having(required, policy.after_changes(), true)?;
+            let after = changed.having(required_after, policy.after_changes(), true)?;
             outcomes.granted = sets.either(outcomes.granted, decides)?;
             outcomes.grants.push(Granting { policy, decides, after });
         }
@@ -47,8 +57,8 @@ impl<'r> Outcomes<'r> {
 }
 
 /// Each policy that is reached, with the situations that it decides.
-pub fn decided_by_each<'p>(policies: &'p [Rc<Policy>], situations: &Situations) -> Worked<Vec<(&'p Rc<Policy>, Set)>> {
+pub fn decided_by_each<'p>(policies: &'p [Rc<Policy>], reading: &Reading<'_>) -> Worked<Vec<(&'p Rc<Policy>, Set)>> {
     let mut decided = Vec::new();
-    try_in_order(policies, situations, |policy, applied| decided.push((policy, applied.decided)))?;
+    try_in_order(policies, reading, |policy, applied| decided.push((policy, applied.decided)))?;
     Ok(decided)
 }

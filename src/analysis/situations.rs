@@ -1,25 +1,31 @@
-//! Conditions as the sets of situations in which they are true or false.
+//! Tests as the sets of situations in which they are true or false.
 //!
 //! Each distinct test may be true, false or unknown whatever the others are. That admits situations that no record can
 //! bring about, and so only ever errs towards finding a difference.
 
 use super::{
-    canonical::canonical,
-    sets::{Set, Sets, TooIntricate, Worked},
-};
-use crate::{
-    condition::{Condition, Node},
-    schema::{Policy, Trial},
+    canonical::Meaning,
+    sets::{Set, Sets, Worked},
 };
 use foldhash::HashMap;
 use std::cell::RefCell;
 
 pub struct Situations {
     pub sets: Sets,
-    /// The number of each test, by its text and whether it stands in a limit's rule.
-    tests: RefCell<HashMap<(String, bool), usize>>,
+    /// The number of each test, by its text and what it is asked.
+    numbers: RefCell<HashMap<(String, Asked), usize>>,
     /// In rising order.
     amounts: Vec<i64>,
+    /// For each list, the kinds of item that were asked for, and where it has one.
+    searches: RefCell<HashMap<String, Vec<(Set, Set)>>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Asked {
+    Truth,
+    /// In a limit's rule.
+    Count,
+    YesOrNo,
 }
 
 impl Situations {
@@ -28,101 +34,105 @@ impl Situations {
         let mut amounts: Vec<i64> = amounts.filter(|amount| *amount > 0).collect();
         amounts.sort_unstable();
         amounts.dedup();
-        Self { sets: Sets::default(), tests: RefCell::default(), amounts }
+        Self { sets: Sets::default(), numbers: RefCell::default(), amounts, searches: RefCell::default() }
     }
 
-    /// Where every one of the conditions is true.
-    pub fn meeting<'c>(&self, conditions: impl IntoIterator<Item = &'c Condition>) -> Worked<Set> {
-        conditions.into_iter().try_fold(Set::ALL, |met, condition| self.having(met, condition, true))
+    /// The highest of a test's facts.
+    fn number(&self, text: String, asked: Asked) -> usize {
+        let mut numbers = self.numbers.borrow_mut();
+        let next = numbers.len() + 1;
+        *numbers.entry((text, asked)).or_insert(next) * (self.amounts.len() + 2)
     }
 
-    /// Where a node has the truth `want`; where it is unknown, it has neither. With an amount, it is a limit's rule.
-    fn of_node(&self, node: &Node, want: bool, amount: Option<i64>) -> Worked<Set> {
-        match node {
-            Node::Fixed(value) => Ok(if *value == want { Set::ALL } else { Set::NONE }),
-            Node::Test(test) => canonical(&test.check).map_or(Ok(Set::NONE), |text| self.of_test(text, want, amount)),
-            Node::Not(inner) => self.of_node(inner, !want, amount),
-            Node::All(parts) | Node::Any(parts) if node.needs_every_part(want) => {
-                parts.iter().try_fold(Set::ALL, |set, part| self.sets.both(self.of_node(part, want, amount)?, set))
-            }
-            Node::All(parts) | Node::Any(parts) => {
-                parts.iter().try_fold(Set::NONE, |set, part| self.sets.either(self.of_node(part, want, amount)?, set))
-            }
-        }
+    /// Where something holds that is never unknown.
+    pub fn fact(&self, text: String) -> Set {
+        self.sets.fact(self.number(text, Asked::YesOrNo))
     }
 
-    /// A test's highest fact is that it is known. In a rule, what is below one amount is below every greater one.
-    fn of_test(&self, text: String, want: bool, amount: Option<i64>) -> Worked<Set> {
-        let mut tests = self.tests.borrow_mut();
-        let next = tests.len() + 1;
-        let known = *tests.entry((text, amount.is_some())).or_insert(next) * (self.amounts.len() + 2);
+    /// Those of `among` in which a test's provisos leave its answer alone.
+    pub fn provided(&self, meaning: &Meaning, among: Set) -> Worked<Set> {
+        let mut facts = meaning.provisos.iter().map(|proviso| self.fact(format!("{}\0{proviso}", meaning.text)));
+        facts.try_fold(among, |set, fact| self.sets.both(fact, set))
+    }
+
+    /// Where a test has the truth `want`; where it is unknown, it has neither. With an amount, it is in a limit's rule,
+    /// and what is below one amount is below every greater one.
+    pub fn of_test(&self, test: &Meaning, want: bool, amount: Option<i64>) -> Worked<Set> {
+        let known = self.number(test.text.clone(), if amount.is_some() { Asked::Count } else { Asked::Truth });
         let steps = amount.map_or(1, |amount| self.amounts.partition_point(|each| *each <= amount));
         let holds =
             (known - steps..known).try_fold(Set::NONE, |set, fact| self.sets.either(self.sets.fact(fact), set))?;
         let known = self.sets.fact(known);
-        if want { self.sets.both(known, holds) } else { self.sets.without(known, holds) }
-    }
-}
-
-impl Trial for Situations {
-    type Cases = Set;
-    type Error = TooIntricate;
-
-    const ALL: Set = Set::ALL;
-    const NONE: Set = Set::NONE;
-
-    fn without(&self, cases: Set, others: Set) -> Worked<Set> {
-        self.sets.without(cases, others)
+        self.provided(test, if want { self.sets.both(known, holds)? } else { self.sets.without(known, holds)? })
     }
 
-    fn having(&self, among: Set, condition: &Condition, want: bool) -> Worked<Set> {
-        self.sets.both(self.of_node(&condition.root, want, None)?, among)
-    }
-
-    fn with_room(&self, among: Set, _: &Policy, rule: &Condition, amount: i64) -> Worked<Set> {
-        self.sets.both(self.of_node(&rule.root, true, Some(amount))?, among)
-    }
-}
-
-/// Whether two trees differ at most in spelling.
-pub fn is_same(a: &Node, b: &Node) -> bool {
-    match (a, b) {
-        (Node::Fixed(a), Node::Fixed(b)) => a == b,
-        (Node::Test(a), Node::Test(b)) => canonical(&a.check) == canonical(&b.check),
-        (Node::Not(a), Node::Not(b)) => is_same(a, b),
-        (Node::All(a), Node::All(b)) | (Node::Any(a), Node::Any(b)) => {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
+    /// Where a list has an item among `items`. A list that has one of a narrower kind has one of a wider.
+    pub fn having_item(&self, list: &str, items: Set) -> Worked<Set> {
+        if items == Set::NONE {
+            return Ok(Set::NONE);
         }
-        _ => false,
+        let mut searches = self.searches.borrow_mut();
+        let earlier = searches.entry(list.into()).or_default();
+        if let Some((_, found)) = earlier.iter().find(|(kind, _)| *kind == items) {
+            return Ok(*found);
+        }
+        let mut found = self.fact(format!("{list}\0{items:?}"));
+        for &(kind, other) in earlier.iter() {
+            if !self.sets.exceeds(kind, items)? {
+                found = self.sets.either(found, other)?;
+            } else if !self.sets.exceeds(items, kind)? {
+                found = self.sets.both(found, other)?;
+            }
+        }
+        earlier.push((items, found));
+        Ok(found)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{
-        super::examples::{A, B, condition},
-        *,
-    };
+    use super::{Meaning, Set, Situations};
 
-    #[test]
-    fn negation_follows_de_morgan() {
-        let situations = Situations::new([].into_iter());
-        let meeting = |text: String| situations.meeting([&*condition(&text)]).unwrap();
-        assert_eq!(meeting(format!("!({A} | {B})")), meeting(format!("!({A}) & !({B})")));
+    fn test(provisos: &[&str]) -> Meaning {
+        Meaning { text: "a".into(), provisos: provisos.iter().map(|text| text.to_string()).collect() }
+    }
+
+    fn is_narrower(situations: &Situations, less: Set, more: Set) -> bool {
+        less != more && !situations.sets.exceeds(less, more).unwrap()
     }
 
     #[test]
     fn a_test_may_be_neither_true_nor_false() {
         let situations = Situations::new([].into_iter());
-        assert_ne!(situations.meeting([&*condition(&format!("{A} | !({A})"))]).unwrap(), Set::ALL);
+        let [yes, no] = [true, false].map(|want| situations.of_test(&test(&[]), want, None).unwrap());
+        assert_ne!(situations.sets.either(yes, no).unwrap(), Set::ALL);
+    }
+
+    #[test]
+    fn a_proviso_makes_a_test_less_often_true_and_less_often_false() {
+        let situations = Situations::new([].into_iter());
+        for want in [true, false] {
+            let [with, without] = [test(&["b"]), test(&[])].map(|test| situations.of_test(&test, want, None).unwrap());
+            assert!(is_narrower(&situations, with, without));
+        }
     }
 
     #[test]
     fn room_under_one_amount_is_room_under_a_greater() {
         let situations = Situations::new([9, 5].into_iter());
-        let [low, high] =
-            [5, 9].map(|amount| situations.of_node(&condition("SELECT 1").root, true, Some(amount)).unwrap());
-        assert!(situations.sets.exceeds(high, low).unwrap());
-        assert!(!situations.sets.exceeds(low, high).unwrap());
+        let [low, high] = [5, 9].map(|amount| situations.of_test(&test(&[]), true, Some(amount)).unwrap());
+        assert!(is_narrower(&situations, low, high));
+    }
+
+    #[test]
+    fn a_list_with_an_item_of_a_narrower_kind_has_one_of_a_wider_in_whatever_order_they_are_asked() {
+        for order in [[0, 1, 2], [2, 1, 0], [0, 2, 1], [1, 2, 0]] {
+            let situations = Situations::new([].into_iter());
+            let [a, b] = ["a", "b"].map(|text| situations.fact(text.into()));
+            let kinds = [situations.sets.both(a, b).unwrap(), a, situations.sets.either(a, b).unwrap()];
+            let mut found = [Set::NONE; 3];
+            order.into_iter().for_each(|at: usize| found[at] = situations.having_item("list", kinds[at]).unwrap());
+            assert!(is_narrower(&situations, found[0], found[1]) && is_narrower(&situations, found[1], found[2]));
+        }
     }
 }

@@ -5,17 +5,24 @@
 //! another's parent.
 
 use super::{
-    names::Names,
+    canonical::{Meaning, join, key},
+    change::Change,
+    holding::source,
     outcomes::decided_by_each,
+    reading::Reading,
     rights::Rights,
     sets::{Set, Worked},
-    situations::{Situations, is_same},
+    situations::Situations,
+    trends::Trends,
 };
 use crate::{
-    schema::{Policy, Schema},
+    schema::{Policy, Resource, Role, Schema},
     value::name::Hashed,
 };
-use std::{collections::BTreeSet, rc::Rc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+};
 
 #[derive(PartialEq, Eq, Debug)]
 pub struct SubclassRisk<'s> {
@@ -34,19 +41,26 @@ pub enum SubclassCause<'s> {
     Unnamed,
     /// A policy names it now, so its class leaves a parent's policies for those on `*`.
     Named,
+    /// The resource's entry in `resources` has changed, and a subclass takes from it what its own lacks.
+    Declaration,
+    /// This role on records grants more on a resource that is not declared, and that only a parent's entry gives it on.
+    Held(&'s str),
 }
 
 impl SubclassRisk<'_> {
     /// A loosened rule that changes nothing for its own resource was there for subclasses. The other causes come with
     /// ordinary edits, and matter only if the resource is itself a subclass.
     pub fn is_gain(&self) -> bool {
-        matches!(self.cause, SubclassCause::Require | SubclassCause::Ban(_))
+        matches!(self.cause, SubclassCause::Require | SubclassCause::Ban(_) | SubclassCause::Held(_))
     }
 }
 
-pub fn risks<'s>(old: &'s Schema, new: &'s Schema, names: &Names<'s>) -> Vec<SubclassRisk<'s>> {
+pub fn risks<'s>(old: &'s Schema, new: &'s Schema, trends: &Trends<'s>) -> Vec<SubclassRisk<'s>> {
+    let names = &trends.names;
     let (roles, resources) = (names.roles(), names.resources());
     let actions: BTreeSet<&str> = resources.iter().flat_map(|resource| names.actions(resource)).collect();
+    let redeclared: BTreeSet<&str> =
+        resources.iter().copied().filter(|name| inheritable(old, name) != inheritable(new, name)).collect();
     let mut risks = Vec::new();
     for action in actions {
         let granted = granted_resources(new, action);
@@ -55,18 +69,25 @@ pub fn risks<'s>(old: &'s Schema, new: &'s Schema, names: &Names<'s>) -> Vec<Sub
             resources.iter().copied().filter(|name| *name != "*" && is_named(schema, name)).collect()
         });
         for &resource in resources.iter().filter(|name| **name != "*") {
+            let mut add = |cause| risks.push(SubclassRisk { resource, action, cause });
+            let held = roles
+                .iter()
+                .filter(|role| named_now.contains(resource) && holds_more([old, new], role, action, resource, trends));
+            held.for_each(|role| add(SubclassCause::Held(role)));
             let has_other = |names: &BTreeSet<&str>| names.iter().any(|name| *name != resource);
             if !has_other(&granted) {
                 continue;
             }
-            let mut add = |cause| risks.push(SubclassRisk { resource, action, cause });
-            if requires_less(old, new, action, resource).unwrap_or(true) {
+            if requires_less([old, new], action, resource, trends).unwrap_or(true) {
                 add(SubclassCause::Require);
             }
             for role in roles.iter().filter(|_| named_before.contains(resource)) {
-                if bans_less(old, new, role, action, resource).unwrap_or(true) {
+                if bans_less([old, new], role, action, resource, trends).unwrap_or(true) {
                     add(SubclassCause::Ban(role));
                 }
+            }
+            if redeclared.contains(resource) && granted.iter().any(|name| ![resource, "*"].contains(name)) {
+                add(SubclassCause::Declaration);
             }
             match (named_before.contains(resource), named_now.contains(resource)) {
                 (true, false) if has_other(&named_now) => add(SubclassCause::Unnamed),
@@ -85,43 +106,69 @@ fn granted_resources<'s>(schema: &'s Schema, action: &str) -> BTreeSet<&'s str> 
     granting.map(|policy| policy.resource.text()).collect()
 }
 
-fn requires_less(old: &Schema, new: &Schema, action: &str, resource: &str) -> Worked<bool> {
-    let [old, new] = [old, new].map(|schema| Rights::new(schema, "", action, resource));
-    if old.required().all(|was| new.required().any(|is| is_same(&was.root, &is.root))) {
-        return Ok(false);
-    }
+/// What a subclass may take from a resource's entry in `resources`, as something to compare.
+fn inheritable<'s>(schema: &'s Schema, name: &str) -> Option<impl PartialEq + use<'s>> {
+    let (resources, resource) = (schema.declared(), schema.declared().named(name)?);
+    let relations = resource.relations.iter().map(|relation| {
+        let is_within = resource.within.iter().any(|within| Rc::ptr_eq(within, relation));
+        (relation.name.text(), (join(resources, resource, relation), resources.target(relation).name.text(), is_within))
+    });
+    let relations: BTreeMap<&str, (Meaning, &str, bool)> = relations.collect();
+    Some((&resource.table, key(resource), BTreeSet::from_iter(&resource.columns), source(schema, resource), relations))
+}
+
+fn holds_more(schemas: [&Schema; 2], role: &str, action: &str, resource: &str, trends: &Trends<'_>) -> bool {
+    let [_, new] = schemas;
+    let names_it = |role: &Role| new.lineage(role).iter().any(|role| role.by_resource.contains_key(resource));
+    let gains_under = |parent: &Rc<Resource>| {
+        let [old, new] = schemas.map(|schema| Rights::of_subclass(schema, role, action, resource, parent.name.text()));
+        Change::between(old, new, trends).is_some_and(|change| !change.gains.is_empty())
+    };
+    new.declared().named(resource).is_none()
+        && new.role(role.as_bytes()).is_some_and(|(_, role)| !role.on.is_empty() && names_it(role))
+        && new.declared().all().iter().any(gains_under)
+}
+
+fn requires_less(schemas: [&Schema; 2], action: &str, resource: &str, trends: &Trends<'_>) -> Worked<bool> {
     let situations = Situations::new([].into_iter());
-    situations.sets.exceeds(situations.meeting(new.required())?, situations.meeting(old.required())?)
-}
-
-fn bans_less(old: &Schema, new: &Schema, role: &str, action: &str, parent: &str) -> Worked<bool> {
-    let lineage = format!("*\0{parent}");
-    let [role, action, lineage] = [role, action, &lineage].map(|name| Hashed::new(name.as_bytes()));
-    let [old_rules, new_rules] = [old, new].map(|schema| schema.rules(role, action, lineage));
-    let [was, is] = [&old_rules, &new_rules].map(|rules| rules.parents.first().map_or(&[][..], |policies| policies));
-    if was.is_empty() || (was.len() == is.len() && was.iter().zip(is).all(|(was, is)| applies_alike(was, is))) {
+    let [was, is] = Reading::pair(schemas, action, resource, &situations, trends);
+    let [old, new] = schemas.map(|schema| Rights::new(schema, "", action, resource));
+    if old.required().all(|old| new.required().any(|new| was.is_same(old, &is, new))) {
         return Ok(false);
     }
-    let situations = Situations::new(was.iter().chain(is).map(|policy| policy.amount()));
-    let required = situations.meeting(new_rules.require.iter().map(|condition| &**condition))?;
-    let banned_before = situations.sets.both(banned(was, &situations)?, required)?;
-    situations.sets.exceeds(banned_before, banned(is, &situations)?)
+    situations.sets.exceeds(is.meeting(new.required())?, was.meeting(old.required())?)
 }
 
-fn applies_alike(a: &Policy, b: &Policy) -> bool {
-    let mut conditions = a.conditions().zip(b.conditions());
-    a.amount() == b.amount() && conditions.all(|((_, a), (_, b))| is_same(&a.root, &b.root))
+fn bans_less(schemas: [&Schema; 2], role: &str, action: &str, parent: &str, trends: &Trends<'_>) -> Worked<bool> {
+    let lineage = format!("*\0{parent}");
+    let names = [role, action, &lineage].map(|name| Hashed::new(name.as_bytes()));
+    let [old_rules, new_rules] = schemas.map(|schema| schema.rules(names[0], names[1], names[2]));
+    let [old, new] = [&old_rules, &new_rules].map(|rules| rules.parents.first().map_or(&[][..], |policies| policies));
+    let situations = Situations::new(old.iter().chain(new).map(|policy| policy.amount()));
+    let [was, is] = Reading::pair(schemas, action, parent, &situations, trends);
+    let applies_alike = |(a, b): (&Rc<Policy>, &Rc<Policy>)| {
+        a.amount() == b.amount() && a.conditions().zip(b.conditions()).all(|((_, a), (_, b))| was.is_same(a, &is, b))
+    };
+    if old.is_empty() || (old.len() == new.len() && old.iter().zip(new).all(applies_alike)) {
+        return Ok(false);
+    }
+    let required = is.meeting(new_rules.require.iter().map(|condition| &**condition))?;
+    let banned_before = situations.sets.both(banned(old, &was)?, required)?;
+    situations.sets.exceeds(banned_before, banned(new, &is)?)
 }
 
-fn banned(policies: &[Rc<Policy>], situations: &Situations) -> Worked<Set> {
-    let mut bans = decided_by_each(policies, situations)?.into_iter().filter(|(policy, _)| policy.is_ban());
-    bans.try_fold(Set::NONE, |banned, (_, decides)| situations.sets.either(banned, decides))
+fn banned(policies: &[Rc<Policy>], reading: &Reading<'_>) -> Worked<Set> {
+    let mut bans = decided_by_each(policies, reading)?.into_iter().filter(|(policy, _)| policy.is_ban());
+    bans.try_fold(Set::NONE, |banned, (_, decides)| reading.situations.sets.either(banned, decides))
 }
 
 #[cfg(test)]
 mod tests {
     use super::{
-        super::examples::{A, B, allow, ban, role, schema},
+        super::{
+            examples::{A, B, allow, ban, role, schema},
+            names::Names,
+        },
         *,
     };
     use serde_json::{Value, json};
@@ -131,7 +178,10 @@ mod tests {
     }
 
     fn causes<'s>(old: &'s Schema, new: &'s Schema) -> Vec<(&'s str, SubclassCause<'s>)> {
-        risks(old, new, &Names::of(&[old, new])).into_iter().map(|risk| (risk.resource, risk.cause)).collect()
+        risks(old, new, &Trends::new(Names::of(&[old, new])))
+            .into_iter()
+            .map(|risk| (risk.resource, risk.cause))
+            .collect()
     }
 
     #[test]

@@ -13,6 +13,7 @@ mod connection;
 pub mod count;
 pub mod expected;
 pub mod fit;
+pub mod indexes;
 pub mod introspect;
 pub mod lock;
 pub mod numeric_text;
@@ -27,6 +28,7 @@ pub mod types;
 
 pub use bind::{Argument, Bindings};
 pub use catalog::Catalog;
+pub(crate) use connection::is_refusal;
 pub use connection::{Database, MAX_KEPT, NoDatabase};
 pub use results::{Description, EachRow, ResultColumn, ResultType};
 pub use stored::{Stored, as_stored};

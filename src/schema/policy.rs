@@ -109,7 +109,7 @@ impl Policy {
     }
 
     /// How the condition under one of its keys bears on a grant.
-    pub(super) fn helps(&self, key: &str) -> Helps {
+    pub fn helps(&self, key: &str) -> Helps {
         match key {
             "rule" => Helps::ByCounting,
             "records" if self.is_ban() => Helps::WhenFalse,

@@ -61,6 +61,7 @@ impl ResourceReader<'_, '_> {
             columns: columns.map(|at| self.columns(at, &within_place("columns"))).unwrap_or_default(),
             only: only.map(|at| self.field_values(at, &within_place("only"))).unwrap_or_default(),
             roles: roles.and_then(|at| self.roles(at, &within_place("roles"))),
+            roles_text: roles.and_then(Json::text).map(Into::into),
             relations: Vec::new(),
             within: Vec::new(),
             origin: self.report.origin(name_at),

@@ -22,6 +22,8 @@ pub struct Resource {
     pub only: Vec<FieldValue>,
     pub relations: Vec<Rc<Relation>>,
     pub roles: Option<RoleSource>,
+    /// As it is written.
+    pub roles_text: Option<Box<str>>,
     pub within: Vec<Rc<Relation>>,
     pub origin: Origin,
 }

@@ -8,16 +8,30 @@ namespace Grant;
  * A loaded schema as data, for tools. It keeps the schema that the instance had when the inspector was made.
  *
  * A tree is a parsed condition: `['all' => trees]`, `['any' => trees]`, `['not' => tree]`, `['fixed' => true, false or
- * null for unknown]`, or `['test' => text]`. Two tests with the same text mean the same; the text is not for reading.
+ * null for unknown]`, or `['test' => text]`. Two tests on one resource with the same text mean the same; the text is
+ * not for reading. A definition is written out where it is used, and a `some()` or `every()` is one test.
+ *
+ * A policy has `message`, a role `on` and a requirement `actions` only where the file gives them.
  *
  * @phpstan-type Tree array<string, mixed>
  * @phpstan-type Policy array{
  *     role: string, resource: string, number: int, place: string, actions: list<string>, records: string,
  *     fields: list<string>, amount: int, rule: ?string, after: ?string, file: ?string, line: ?int, column: ?int,
- *     trees?: array{records: Tree, rule?: Tree, after?: Tree}
+ *     message?: string, trees?: array{records: Tree, rule?: Tree, after?: Tree}
  * }
  * @phpstan-type Requirement array{
- *     resource: string, condition: string, tree: Tree, file: ?string, line: ?int, column: ?int
+ *     resource: string, condition: string, tree: Tree, actions?: list<string>, file: ?string, line: ?int, column: ?int
+ * }
+ * @phpstan-type Role array{name: string, inherits: list<string>, policies: list<Policy>, on?: list<string>}
+ * @phpstan-type Definition array{name: string, parameters: list<string>, condition: string}
+ * @phpstan-type Relation array{
+ *     name: string, kind: 'one'|'many', resource: string, by: string, through: ?string, to: ?string,
+ *     if: array<array-key, scalar|null>
+ * }
+ * @phpstan-type Declaration array{
+ *     name: string, table: ?string, key: string, columns: array<array-key, string>,
+ *     only: array<array-key, scalar|null>, relations: list<Relation>, roles: ?string, within: list<string>,
+ *     file: ?string, line: ?int, column: ?int
  * }
  * @phpstan-type Problem array{
  *     message: string, place: string, cause: string, help: ?string, file: ?string, line: ?int, column: ?int
@@ -26,11 +40,11 @@ namespace Grant;
  *     role: string, action: string, resource: string, access: string, require: list<string>, policies: list<Policy>
  * }
  * @phpstan-type ResourceRights array{
- *     resource: string, actions: list<string>, require: list<string>, roles: list<list<Rights>>
+ *     resource: string, actions: list<string>, require: list<Requirement>, roles: list<list<Rights>>
  * }
  * @phpstan-type Finding array{
  *     kind: string, form: string, records?: ?string, isPartly?: bool, amount?: int, condition?: string,
- *     orRequire?: bool, fields?: list<array{form: string, name: string, through: list<string>}>
+ *     orRequire?: bool, name?: string, fields?: list<array{form: string, name: string, through: list<string>}>
  * }
  * @phpstan-type SubclassRisk array{cause: string, role: string, resource: string, action: string}
  */
@@ -44,7 +58,7 @@ final class Inspector
     /**
      * Every role with its own policies, in file order.
      *
-     * @return list<array{name: string, inherits: list<string>, policies: list<Policy>}>
+     * @return list<Role>
      */
     public function roles(): array
     {
@@ -62,8 +76,29 @@ final class Inspector
     }
 
     /**
+     * The entries of `resources`, in file order.
+     *
+     * @return list<Declaration>
+     */
+    public function resources(): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * The entries of `define`, in file order. Parameters are named without their `$`.
+     *
+     * @return list<Definition>
+     */
+    public function definitions(): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
      * The policies that a role would try, in order: inherited ones included, and none after one that decides every
-     * record. For a name that the schema never mentions, that leaves those for `*`.
+     * record. For a name that the schema never mentions, that leaves those for `*`. A role with `on` has those that it
+     * would try on a record where it is held.
      *
      * @return list<Policy>
      */
@@ -101,6 +136,29 @@ final class Inspector
      * @throws DatabaseException If the database cannot be reached.
      */
     public function checkStatements(#[\SensitiveParameter] \PDO|\mysqli|array|null $connection = null): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * Holds `resources`, and the paths that follow its relations, against the database's tables. It reads no row.
+     *
+     * @param \PDO|\mysqli|array<string, mixed>|null $connection
+     * @return array{errors: list<Problem>, warnings: list<Problem>} Missing tables and columns; missing indexes.
+     * @throws DatabaseException If the database cannot be reached.
+     */
+    public function checkResources(#[\SensitiveParameter] \PDO|\mysqli|array|null $connection = null): array
+    {
+        throw new MissingExtension();
+    }
+
+    /**
+     * The columns that `resources` and the conditions read, outside SQL.
+     *
+     * @internal For `grant test`.
+     * @return list<array{table: string, columns: list<string>}>
+     */
+    public function columns(): array
     {
         throw new MissingExtension();
     }

@@ -48,6 +48,8 @@ final class Wording
                 'ban' => "if a class extends $resource, the bans of role $role hold it less",
                 'unnamed' => "if $resource extends another resource's class, it now has that one's policies",
                 'named' => "if $resource extends another resource's class, it leaves that one's policies for `*`'s",
+                'declaration' => "if another resource's class extends $resource, it takes from its changed entry",
+                'held' => "if $resource extends a declared resource's class, role $role grants more on it",
                 default => throw self::unknown(),
             };
             $actions[$note][] = $risk['action'];
@@ -72,6 +74,7 @@ final class Wording
     private static function detail(array $finding, array $require): string
     {
         $amount = $finding['amount'] ?? 0;
+        $name = Text::quoted($finding['name'] ?? '');
         return match ($finding['form']) {
             'require' => 'records that do not meet ' . implode(' and ', array_map(Text::quoted(...), $require)),
             'records' => self::records($finding) . ($amount > 0 ? ", up to a limit of $amount" : ''),
@@ -81,6 +84,11 @@ final class Wording
             'unchecked ban' => 'mayAccess() and filter() without an outright ban',
             'unchecked grant' => 'a grant from mayAccess() or filter(), which do not check `records`',
             'unchecked fields' => self::fields($finding) . ' from filter(), which takes the first policy',
+            'held' => "the role on more records, by way of $name",
+            'held everywhere' => "the role on every record, as a user's own",
+            'admits' => 'the roles that a user holds on records, if this is their only role',
+            'placing' => "a record put into a $name where the role is not held",
+            'sharing' => "a record moved between places where this role and $name are held",
             'too intricate' => 'the conditions are too intricate to compare',
             default => throw self::unknown(),
         };

@@ -32,8 +32,13 @@ final class Matrix
         'In fields, * is every field, !x hides x, and x^R passes x through the policies for the resource R.',
     ];
 
+    private const HELD = ['held', 'The same, where the role is held on the record or on one that it is within.'];
+
+    private readonly Declared $declared;
+
     public function __construct(private readonly PolicyFile $file)
     {
+        $this->declared = new Declared($file->inspector);
     }
 
     /** @return array<string, mixed> */
@@ -41,32 +46,39 @@ final class Matrix
     {
         $roles = [];
         foreach ($this->file->roles as $role) {
-            $roles[] = ['name' => $role['name'], 'inherits' => $role['inherits']];
+            $roles[] = array_diff_key($role, ['policies' => true]);
         }
         $entries = [];
         foreach ($this->file->inspector->matrix() as $resource) {
             array_push($entries, ...array_merge(...$resource['roles']));
         }
-        return ['roles' => $roles, 'entries' => $entries, 'warnings' => $this->file->inspector->warnings()];
+        $declared = ['resources' => $this->declared->resources, 'definitions' => $this->declared->definitions];
+        $report = ['roles' => $roles, 'entries' => $entries, 'warnings' => $this->file->inspector->warnings()];
+        return $report + array_filter($declared);
     }
 
     /** @return list<Section> */
     public function sections(): array
     {
+        $hasHeldRoles = array_column($this->file->roles, 'on') !== [];
         $roles = [];
         foreach ($this->file->roles as $role) {
-            $roles[] = [new Cell($role['name'], Style::Strong), new Cell(implode(', ', $role['inherits']))];
+            $on = $hasHeldRoles ? [new Cell(implode(', ', $role['on'] ?? []))] : [];
+            $roles[] = [new Cell($role['name'], Style::Strong), new Cell(implode(', ', $role['inherits'])), ...$on];
         }
         $legend = [];
-        foreach (self::LEGEND as [$word, $meaning]) {
+        foreach ([self::LEGEND[0], ...($hasHeldRoles ? [self::HELD] : []), ...array_slice(self::LEGEND, 1)] as $entry) {
+            [$word, $meaning] = $entry;
             $legend[] = [self::verdict($word), new Cell($meaning)];
         }
         $warnings = [];
         foreach ($this->file->inspector->warnings() as $warning) {
             $warnings[] = "{$warning['place']}: {$warning['cause']}";
         }
+        $headings = ['Role', 'Inherits from', ...($hasHeldRoles ? ['Held on'] : [])];
         return [
-            new Section('Roles', [], [new Table(['Role', 'Inherits from'], $roles)]),
+            new Section('Roles', [], [new Table($headings, $roles)]),
+            ...$this->declared->definitionSections(),
             ...array_map($this->section(...), $this->file->inspector->matrix()),
             ...($warnings === [] ? [] : [new Section('Warnings', $warnings, [])]),
             new Section('How to read this', self::HOW_TO_READ, [new Table(['Word', 'Meaning'], $legend)]),
@@ -83,15 +95,17 @@ final class Matrix
             $overview[] = [new Cell($row[0]['role'], Style::Strong), ...$verdicts];
             array_push($details, ...array_merge(...array_map(self::details(...), $row)));
         }
-        $notes = [];
-        foreach ($resource['require'] as $condition) {
-            $notes[] = 'Required before any policy: ' . ($condition ?: 'none');
+        $name = $resource['resource'];
+        $notes = $this->declared->notes($name);
+        foreach ($resource['require'] as $entry) {
+            $actions = isset($entry['actions']) ? ' for ' . implode(', ', $entry['actions']) : '';
+            $notes[] = "Required before any policy$actions: " . ($entry['condition'] ?: 'none');
         }
         $tables = $details === [] ? [] : [
             new Table(['Role', ...array_map(self::action(...), $resource['actions'])], $overview),
             new Table(['Role', 'Action', '#', 'Effect', 'Records', 'Fields', 'Limit, after', 'From'], $details),
         ];
-        $name = $resource['resource'];
+        $tables = [...$tables, ...$this->declared->relationTables($name)];
         return new Section($name === '*' ? 'Any other resource (*)' : "Resource $name", $notes, $tables);
     }
 
@@ -123,7 +137,7 @@ final class Matrix
     {
         return new Cell($access, match ($access) {
             'all' => Style::Good,
-            'some', 'some, bans some' => Style::Doubtful,
+            'held', 'some', 'some, bans some' => Style::Doubtful,
             'no' => Style::Faint,
             default => Style::Bad,
         });

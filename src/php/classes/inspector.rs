@@ -3,17 +3,14 @@
 use super::instance::Instance;
 use crate::{
     Failure, Result,
-    analysis::Diff,
-    condition::Condition,
-    database::Database,
+    analysis::{self, Diff, storage},
     php::{
         arguments::{ACTION, CONNECTION, RESOURCE_NAME, method},
         database::Connection,
         export,
         zend::{Call, Declaration, Native, Registered, Type, Val},
     },
-    schema::{self, Origin, Role, Schema},
-    value::{Fault, Problem, Problems},
+    schema::{self, Role, Schema},
 };
 use std::{cell::OnceCell, rc::Rc};
 
@@ -47,10 +44,14 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "__construct"(("grant", Type::class("Grant"), None)) -> Type::NONE => construct),
         method!(PUBLIC "roles"() -> Type::ARRAY => roles),
         method!(PUBLIC "requirements"() -> Type::ARRAY => requirements),
+        method!(PUBLIC "resources"() -> Type::ARRAY => resources),
+        method!(PUBLIC "definitions"() -> Type::ARRAY => definitions),
         method!(PUBLIC "policies"(("role", Type::STRING, None), ACTION, RESOURCE_NAME) -> Type::ARRAY => policies),
         method!(PUBLIC "policiesOnRecords"(("role", Type::STRING, None), ACTION, RESOURCE_NAME) -> Type::ARRAY => on_records),
         method!(PUBLIC "warnings"() -> Type::ARRAY => |call| Ok(export::problems(&schema::warnings(&this(call)?.0)))),
         method!(PUBLIC "checkStatements"(CONNECTION) -> Type::ARRAY => check_statements),
+        method!(PUBLIC "checkResources"(CONNECTION) -> Type::ARRAY => check_resources),
+        method!(PUBLIC "columns"() -> Type::ARRAY => columns),
         method!(PUBLIC "matrix"() -> Type::ARRAY => |call| Ok(export::analysis::matrix(&this(call)?.0))),
         method!(PUBLIC "changesSince"(("old", Type::class("Grant\\Inspector"), None)) -> Type::ARRAY => changes_since),
     ];
@@ -68,14 +69,33 @@ fn this<'a>(call: &Call<'a>) -> Result<&'a (Rc<Schema>, Val)> {
 }
 
 fn roles(call: &Call<'_>) -> Result<Val> {
+    let (schema, _) = this(call)?;
     let describe = |role: &Rc<Role>| {
-        export::map([
+        let members = [
             ("name", Val::text(role.name.text())),
             ("inherits", export::texts(role.parents.iter().map(|(parent, _)| parent.text()))),
             ("policies", role.policies.iter().map(|policy| export::described(policy, true)).collect()),
-        ])
+        ];
+        let on = role.on.iter().map(|id| schema.declared().with_id(*id).name.text());
+        export::map(members.into_iter().chain((!role.on.is_empty()).then(|| ("on", export::texts(on)))))
     };
-    Ok(this(call)?.0.roles().iter().map(describe).collect())
+    Ok(schema.roles().iter().map(describe).collect())
+}
+
+fn resources(call: &Call<'_>) -> Result<Val> {
+    let declared = this(call)?.0.declared();
+    Ok(declared.all().iter().map(|resource| export::resources::resource(resource, declared)).collect())
+}
+
+fn definitions(call: &Call<'_>) -> Result<Val> {
+    Ok(this(call)?.0.definitions().all().iter().map(|definition| export::resources::definition(definition)).collect())
+}
+
+fn columns(call: &Call<'_>) -> Result<Val> {
+    let describe = |read: &storage::Columns<'_>| {
+        export::map([("table", Val::text(read.table)), ("columns", export::texts(&read.names))])
+    };
+    Ok(storage::columns(&this(call)?.0).iter().map(describe).collect())
 }
 
 fn requirements(call: &Call<'_>) -> Result<Val> {
@@ -83,7 +103,8 @@ fn requirements(call: &Call<'_>) -> Result<Val> {
 }
 
 fn policies(call: &Call<'_>) -> Result<Val> {
-    let rules = this(call)?.0.rules(call.text(0)?.hashed(), call.text(1)?.hashed(), call.text(2)?.hashed());
+    let (role, action, resource) = (call.text(0)?, call.text(1)?, call.text(2)?);
+    let rules = analysis::rules_of(&this(call)?.0, role.hashed(), action.hashed(), resource.hashed());
     let policies = rules.parents.iter().flatten().chain(&rules.policies);
     Ok(policies.map(|policy| export::described(policy, true)).collect())
 }
@@ -103,34 +124,12 @@ fn changes_since(call: &Call<'_>) -> Result<Val> {
 fn check_statements(call: &Call<'_>) -> Result<Val> {
     let (schema, grant) = this(call)?;
     let connection = Connection::for_call(&Instance::of(grant)?.link, call, 0)?;
-    // A database that cannot be reached is no fault of any one statement.
-    connection.columns(&crate::condition::sql::Query::plain("SELECT 1"))?;
-    let (mut found, mut verdicts) = (Problems::default(), foldhash::HashMap::default());
-    let mut check = |condition: &Condition, origin: &Origin, place: &dyn Fn() -> String| {
-        for (test, statement) in condition.statements() {
-            let probe = statement.probe();
-            if !verdicts.contains_key(&probe) {
-                let verdict = match connection.columns(&probe).map_err(|failure| *failure) {
-                    Ok(_) => None,
-                    Err(Failure::Database { message, .. }) => Some(message),
-                    Err(other) => return Err(Box::new(other)),
-                };
-                verdicts.insert(probe.clone(), verdict);
-            }
-            if let Some(Some(message)) = verdicts.get(&probe) {
-                let problem = Problem::of(&Fault::new(test.span.clone(), message.clone()), &condition.text);
-                found.add(|| Problem { position: origin.position(), place: place(), ..problem });
-            }
-        }
-        Ok(())
-    };
-    for policy in schema.roles().iter().flat_map(|role| &role.policies) {
-        for (key, condition) in policy.conditions() {
-            check(condition, &policy.origin, &|| format!("{}, {key}", policy.place()))?;
-        }
-    }
-    for entry in schema.requirements() {
-        check(&entry.condition, &entry.origin, &|| entry.place())?;
-    }
-    Ok(export::problems(&found))
+    Ok(export::problems(&analysis::check_statements(schema, &connection)?))
+}
+
+fn check_resources(call: &Call<'_>) -> Result<Val> {
+    let (schema, grant) = this(call)?;
+    let connection = Connection::for_call(&Instance::of(grant)?.link, call, 0)?;
+    let [errors, warnings] = analysis::check_resources(schema, &connection)?;
+    Ok(export::map([("errors", export::problems(&errors)), ("warnings", export::problems(&warnings))]))
 }

@@ -1,11 +1,11 @@
 //! A matrix and a diff as PHP arrays, for the command line to word.
 
-use super::{described, map, texts};
+use super::{described, map, requirement, texts};
 use crate::{
     analysis::{Access, Change, Diff, FieldGain, Finding, Names, Rights, SubclassCause, SubclassRisk},
-    condition::{Condition, Node},
+    condition::Node,
     php::zend::Val,
-    schema::{Policy, Schema},
+    schema::{Policy, Requirement, Schema},
 };
 
 pub fn matrix(schema: &Schema) -> Val {
@@ -17,7 +17,7 @@ pub fn matrix(schema: &Schema) -> Val {
         map([
             ("resource", Val::text(resource)),
             ("actions", texts(&actions)),
-            ("require", conditions(required_in_file_order(schema, resource))),
+            ("require", required_in_file_order(schema, resource).map(requirement).collect()),
             ("roles", schema.roles().iter().map(|role| row(role.name.text())).collect()),
         ])
     };
@@ -32,31 +32,30 @@ pub fn diff(diff: &Diff<'_>) -> Val {
     ])
 }
 
-fn required_in_file_order<'s>(schema: &'s Schema, resource: &str) -> Vec<&'s Condition> {
+fn required_in_file_order<'s>(schema: &'s Schema, resource: &str) -> impl Iterator<Item = &'s Requirement> {
     let mut entries: Vec<_> = schema.requirements_on(Some(resource)).collect();
     entries.sort_by_key(|entry| entry.origin.offset);
-    entries.into_iter().map(|entry| &*entry.condition).collect()
-}
-
-fn conditions(conditions: Vec<&Condition>) -> Val {
-    texts(conditions.into_iter().map(|condition| &*condition.text))
+    entries.into_iter()
 }
 
 fn rights(rights: &Rights<'_>) -> Val {
     let access = match rights.access() {
         Access::All => "all",
+        Access::Held => "held",
         Access::Some => "some",
         Access::SomeAndBansSome => "some, bans some",
         Access::None => "no",
         Access::NoneAndBansSome => "no, bans some",
         Access::Banned => "banned",
     };
+    let required = required_in_file_order(rights.schema, rights.resource);
+    let required = required.filter(|entry| entry.covers(rights.action.as_bytes()));
     map([
         ("role", Val::text(rights.role)),
         ("action", Val::text(rights.action)),
         ("resource", Val::text(rights.resource)),
         ("access", Val::text(access)),
-        ("require", conditions(required_in_file_order(rights.schema, rights.resource))),
+        ("require", texts(required.map(|entry| &*entry.condition.text))),
         ("policies", rights.policies().iter().map(|policy| described(policy, false)).collect()),
     ])
 }
@@ -88,6 +87,11 @@ fn finding(finding: &Finding) -> Val {
         Finding::UncheckedBan => ("unchecked ban", vec![]),
         Finding::UncheckedGrant => ("unchecked grant", vec![]),
         Finding::UncheckedFields(fields) => ("unchecked fields", vec![gained(fields)]),
+        Finding::Held { resource } => ("held", vec![("name", Val::text(resource))]),
+        Finding::HeldEverywhere => ("held everywhere", vec![]),
+        Finding::Admits => ("admits", vec![]),
+        Finding::Placing { relation } => ("placing", vec![("name", Val::text(relation))]),
+        Finding::Sharing { role } => ("sharing", vec![("name", Val::text(role))]),
         Finding::TooIntricate => ("too intricate", vec![]),
     };
     map([("kind", Val::text(finding.kind())), ("form", Val::text(form))].into_iter().chain(details))
@@ -109,6 +113,8 @@ fn subclass_risk(risk: &SubclassRisk<'_>) -> Val {
         SubclassCause::Ban(role) => ("ban", role),
         SubclassCause::Unnamed => ("unnamed", ""),
         SubclassCause::Named => ("named", ""),
+        SubclassCause::Declaration => ("declaration", ""),
+        SubclassCause::Held(role) => ("held", role),
     };
     let names = [("cause", cause), ("role", role), ("resource", risk.resource), ("action", risk.action)];
     map(names.map(|(key, name)| (key, Val::text(name))))

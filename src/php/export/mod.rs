@@ -1,6 +1,7 @@
 //! Policies, conditions and problems as PHP arrays.
 
 pub mod analysis;
+pub mod resources;
 
 use super::zend::{ArrayBuilder, Val};
 use crate::{
@@ -63,7 +64,12 @@ pub fn written(policy: &Policy) -> Val {
         ("fields", policy.fields.written.as_deref().map_or_else(|| entries(policy), Val::text)),
         ("limit", map(limit)),
     ];
-    map(members.into_iter().chain(policy.after.as_ref().map(|after| ("after", Val::text(&*after.text)))))
+    let after = policy.after.as_ref().map(|after| ("after", Val::text(&*after.text)));
+    map(members.into_iter().chain(after).chain(message(policy)))
+}
+
+fn message(policy: &Policy) -> Option<(&'static str, Val)> {
+    Some(("message", Val::text(policy.message.as_deref()?)))
 }
 
 /// A policy with its role and place; `with_trees`, also its parsed conditions.
@@ -82,7 +88,7 @@ pub fn described(policy: &Policy, with_trees: bool) -> Val {
     ];
     let trees =
         with_trees.then(|| ("trees", map(policy.conditions().map(|(key, condition)| (key, tree(&condition.root))))));
-    map(members.into_iter().chain(position(&policy.origin.position())).chain(trees))
+    map(members.into_iter().chain(message(policy)).chain(position(&policy.origin.position())).chain(trees))
 }
 
 pub fn requirement(entry: &Requirement) -> Val {
@@ -91,7 +97,8 @@ pub fn requirement(entry: &Requirement) -> Val {
         ("condition", Val::text(&*entry.condition.text)),
         ("tree", tree(&entry.condition.root)),
     ];
-    map(members.into_iter().chain(position(&entry.origin.position())))
+    let actions = entry.actions.as_ref().map(|actions| ("actions", texts(actions.0.iter().map(|action| &**action))));
+    map(members.into_iter().chain(actions).chain(position(&entry.origin.position())))
 }
 
 pub fn step(step: &Step) -> Val {
