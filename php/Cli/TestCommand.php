@@ -24,6 +24,8 @@ final class TestCommand implements Command
                           "allowed": true, "fields": ["id", "authorId"]}]}
 
             A case may also have `name`, `context`, `changes`, `visible` and `refused`.
+            With `"rows": {"tasks": [{"id": 1, "project_id": 5}]}`, relations and SQL read those rows and need no
+            server, and a case may name its record by its key, as `"row": 1`.
 
             Options:
               --strict        Fail on the policy's warnings and on policies that no case reached
@@ -42,7 +44,11 @@ final class TestCommand implements Command
     public function run(Arguments $arguments, Console $out): bool
     {
         $file = PolicyFile::load($arguments->required(0), Database::open($arguments));
-        $run = new Run($file, CaseFile::read($arguments->required(1)));
+        $cases = CaseFile::read($arguments->required(1), $file->inspector);
+        if ($cases->rows !== null && $arguments->has('dsn')) {
+            throw new Unusable('the cases carry their own `rows`, so leave out --dsn');
+        }
+        $run = new Run($file, $cases);
         $warnings = $file->inspector->warnings();
         $ok = $run->failures() === 0 && (!$arguments->has('strict') || ($warnings === [] && $run->unreached() === []));
         if ($arguments->wantsJson()) {

@@ -8,6 +8,7 @@ use Grant\Cli\Input;
 use Grant\Cli\Question;
 use Grant\Cli\Text;
 use Grant\Cli\Unusable;
+use Grant\Inspector;
 
 /**
  * Reads a cases file. Whatever could let a case pass without checking anything is refused.
@@ -16,16 +17,20 @@ use Grant\Cli\Unusable;
  */
 final class CaseFile
 {
-    private const QUESTION = ['name', 'user', 'action', 'resource', 'record', 'context', 'changes'];
+    private const QUESTION = ['name', 'user', 'action', 'resource', 'record', 'row', 'context', 'changes'];
     private const EXPECTED = ['allowed', 'fields', 'visible', 'refused'];
 
-    /**
-     * @return list<Expectation>
-     * @throws Unusable With the first mistake of every case.
-     */
-    public static function read(string $path): array
+    /** @param list<Expectation> $cases */
+    private function __construct(public readonly array $cases, public readonly ?Rows $rows)
     {
-        $file = new Members(Input::object(Input::read($path), $path), $path, ['users', 'records', 'context', 'cases']);
+    }
+
+    /** @throws Unusable With the first mistake of every case. */
+    public static function read(string $path, Inspector $policy): self
+    {
+        $keys = ['users', 'records', 'rows', 'context', 'cases'];
+        $file = new Members(Input::object(Input::read($path), $path), $path, $keys);
+        $rows = $file->has('rows') ? new Rows($file, $policy) : null;
         $users = $file->object('users') ?? [];
         $records = $file->object('records') ?? [];
         $context = $file->object('context') ?? [];
@@ -46,7 +51,7 @@ final class CaseFile
                     $case->objectOrName('user', $users),
                     $case->text('action'),
                     $case->text('resource'),
-                    $case->has('record') ? $case->objectOrName('record', $records) : [],
+                    self::record($case, $records, $rows),
                     $case->object('context') ?? $context,
                     $case->object('changes'),
                 ));
@@ -54,7 +59,20 @@ final class CaseFile
                 $mistakes[] = $mistake->getMessage();
             }
         }
-        return $mistakes === [] ? $expectations : throw new Unusable(implode("\n", $mistakes));
+        return $mistakes === [] ? new self($expectations, $rows) : throw new Unusable(implode("\n", $mistakes));
+    }
+
+    /**
+     * @param array<mixed> $records
+     * @return array<mixed>
+     */
+    private static function record(Members $case, array $records, ?Rows $rows): array
+    {
+        return match (true) {
+            !$case->has('row') => $case->has('record') ? $case->objectOrName('record', $records) : [],
+            $case->has('record') => $case->refuse('give `record` or `row`, not both'),
+            default => $rows?->record($case) ?? $case->refuse('`row` needs `rows` at the top of the file'),
+        };
     }
 
     private static function expectation(Members $case, int $number, Question $question): Expectation

@@ -91,6 +91,15 @@ final class Members
         return $isObject ? $value : $this->refuse("$what must be an object");
     }
 
+    /**
+     * @param array<mixed> $values
+     * @param list<string> $keys
+     */
+    public function inner(array $values, string $what, array $keys): self
+    {
+        return new self($values, "$this->place: $what", $keys);
+    }
+
     /** @throws Unusable */
     public function refuse(string $cause): never
     {

@@ -7,6 +7,7 @@ namespace Grant\Cli\Cases;
 use Grant\Cli\Answer;
 use Grant\Cli\PolicyFile;
 use Grant\Cli\Text;
+use Grant\DatabaseException;
 use Grant\Decision;
 use Grant\Exception;
 use Grant\Inspector;
@@ -28,16 +29,18 @@ final class Run
     /** @var array<string, true> */
     private array $reached = [];
 
-    /** @param list<Expectation> $cases */
-    public function __construct(private readonly PolicyFile $file, array $cases)
+    public function __construct(private readonly PolicyFile $file, CaseFile $cases)
     {
-        foreach ($cases as $case) {
+        foreach ($cases->cases as $case) {
             try {
-                $answer = $case->question->ask($file->grant);
+                $answer = $case->question->ask($file->grant, $cases->rows?->database);
                 $this->results[] = ['case' => $case, 'failure' => $case->failure($answer), 'answer' => $answer];
                 $this->record($case, $answer->decision);
             } catch (Exception $error) {
                 $failure = "no decision was made: {$error->getMessage()}";
+                if ($cases->rows !== null && $error instanceof DatabaseException) {
+                    $failure .= "\nThe database is SQLite, with the tables and columns of this file's `rows`.";
+                }
                 $this->results[] = ['case' => $case, 'failure' => $failure, 'answer' => null];
             }
         }
