@@ -1,0 +1,4 @@
+pub mod flat;
+pub mod mutation;
+pub mod related;
+pub mod server;
