@@ -16,8 +16,10 @@ use PHPUnit\Framework\TestCase;
  */
 final class ExamplesTest extends TestCase
 {
-    private const WITH_POLICIES = ['policy', 'fields', 'lists-and-writes', 'recipes', 'explain', 'haxe'];
-    private const WITH_CODE = [...self::WITH_POLICIES, 'conditions', 'databases', 'api', 'security'];
+    private const WITH_POLICIES = [
+        'policy', 'conditions', 'relations', 'fields', 'lists-and-writes', 'recipes', 'explain', 'haxe',
+    ];
+    private const WITH_CODE = [...self::WITH_POLICIES, 'databases', 'api', 'security'];
 
     private static function pages($names)
     {
