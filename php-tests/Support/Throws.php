@@ -9,7 +9,7 @@ use Throwable;
 trait Throws
 {
     /** Asserts that $work throws this class with each of these texts in its message, and returns what it threw. */
-    private function thrown($class, $work, ...$mentions)
+    protected function thrown($class, $work, ...$mentions)
     {
         try {
             $work();
