@@ -25,16 +25,18 @@ final class FinalDenial implements AccessDecisionStrategyInterface, Stringable
     }
 
     /**
-     * @param Generator<int, int> $results
+     * @param Traversable<mixed, mixed> $results
      * @param object|null $accessDecision The AccessDecision of Symfony 7.3 and later.
      */
     public function decide(Traversable $results, ?object $accessDecision = null): bool
     {
-        $this->voter->hasDenied = false;
+        /** @var Generator<int, int> $results */
+        $voter = $this->voter;
+        $voter->hasDenied = false;
         $first = $results->current();
         if ($this->voter->hasDenied) {
             // Another voter may have asked this question, and must not seem to have been denied itself.
-            $this->voter->hasDenied = false;
+            $voter->hasDenied = false;
             return false;
         }
         return $this->inner->decide($first === null ? new ArrayIterator() : $results, $accessDecision);

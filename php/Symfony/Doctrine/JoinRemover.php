@@ -57,17 +57,21 @@ final class JoinRemover extends TreeWalkerAdapter
         }
         if ($policies !== [] && $select->whereClause !== null) {
             $own = new AST\ConditionalPrimary();
-            $own->conditionalExpression = $select->whereClause->conditionalExpression;
+            /** @var AST\ConditionalExpression $condition */
+            $condition = $select->whereClause->conditionalExpression;
+            $own->conditionalExpression = $condition;
             $policies[] = $own;
         }
         if ($policies !== []) {
-            $select->whereClause = new AST\WhereClause(new AST\ConditionalTerm($policies));
+            $all = new AST\ConditionalTerm($policies);
+            $select->whereClause = new AST\WhereClause(new AST\ConditionalExpression([$all]));
         }
     }
 
     private static function policyIn(AST\Join $join): ?AST\Node
     {
-        [$joined, $condition] = [$join->joinAssociationDeclaration, $join->conditionalExpression];
+        // Doctrine 2 documents a narrower type than its parser gives.
+        [$joined, $condition] = [$join->joinAssociationDeclaration, get_object_vars($join)['conditionalExpression']];
         if (!$joined instanceof AST\RangeVariableDeclaration || !$condition instanceof AST\ConditionalTerm) {
             return null;
         }

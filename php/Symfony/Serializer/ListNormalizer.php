@@ -80,11 +80,11 @@ final class ListNormalizer implements NormalizerInterface, NormalizerAwareInterf
      */
     private static function batches(iterable $data): iterable
     {
+        /** @var array<mixed>|Traversable<array-key, mixed> $data */
         if (is_array($data) || $data instanceof Countable) {
             yield is_array($data) ? $data : iterator_to_array($data);
             return;
         }
-        /** @var array-key $key */
         foreach ($data as $key => $item) {
             yield [$key => $item];
         }
