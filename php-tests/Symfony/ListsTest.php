@@ -227,6 +227,6 @@ final class ListsTest extends TrackerCase
         $this->assertCount(9, self::listed($this->restrict($this->query(), columns: ['code' => 'code'])));
 
         $this->get('instance')->setSchema(self::policy(['Task' => [self::allow('$resource.project.public = true')]]));
-        $this->thrown(InputException::class, fn () => $this->restrict($this->query()), '`project`', 'grant:resources');
+        $this->thrown(InputException::class, fn () => $this->restrict($this->query()), '`project`', 'grant:install');
     }
 }

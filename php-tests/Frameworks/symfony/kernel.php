@@ -58,7 +58,7 @@ final class TestKernel extends Kernel
 
 $kernel = new TestKernel('prod', false);
 $kernel->boot();
-$checks = str_replace('Post::', Post::class . '::', Page::blocks('symfony', 'php', 'Checks')[0]);
+$checks = str_replace('Post::', Post::class . '::', Page::blocks('symfony', 'php', 'Checking a record')[0]);
 $variables = ['security' => $kernel->getContainer()->get('checker'), 'post' => new Post()];
 $answers = ['guest' => Page::values($checks, $variables)];
 foreach (['ROLE_USER', 'ROLE_OWNER', 'ROLE_SUSPENDED'] as $role) {

@@ -8,7 +8,8 @@ use Closure;
 use Grant;
 use Grant\Decider;
 use Grant\Symfony\Authorizer;
-use Grant\Symfony\Command;
+use Grant\Symfony\Command\CheckCommand;
+use Grant\Symfony\Command\InstallCommand;
 use Grant\Symfony\Doctrine\Managers;
 use Grant\Symfony\Doctrine\MappedResources;
 use Grant\Symfony\GrantVoter;
@@ -22,7 +23,8 @@ use Grant\Symfony\Voting\Questions;
 use Grant\Symfony\Voting\Reasons;
 use Grant\Symfony\Voting\Topics;
 use PDO;
-use Symfony\Component\Console\Command\Command as ConsoleCommand;
+use Symfony\Component\Console\Command\Command;
+use Symfony\Component\DependencyInjection\Argument\ServiceClosureArgument;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
 use Symfony\Component\DependencyInjection\Definition;
 use Symfony\Component\DependencyInjection\Extension\Extension;
@@ -42,7 +44,7 @@ final class GrantExtension extends Extension
     /** Ahead of the firewall, of the application's voters and of its normalizers. */
     private const FIRST = 100_000;
 
-    /** @param array<array<mixed>> $configs */
+    /** @param array<mixed> $configs */
     public function load(array $configs, ContainerBuilder $container): void
     {
         /** @var Settings $settings */
@@ -60,7 +62,7 @@ final class GrantExtension extends Extension
         if (class_exists(Serializer::class)) {
             self::registerNormalizers($container, $settings);
         }
-        if (class_exists(ConsoleCommand::class) && class_exists(Command\CheckCommand::class)) {
+        if (class_exists(Command::class)) {
             self::registerCommands($container, $settings);
         }
     }
@@ -151,17 +153,16 @@ final class GrantExtension extends Extension
     /** @param Settings $settings */
     private static function registerCommands(ContainerBuilder $container, array $settings): void
     {
-        $mapped = new Definition(MappedResources::class, [self::service('managers'), $settings['resources']]);
-        $path = $settings['policy'];
-        $container->register('grant.command.install', Command\InstallCommand::class)
-            ->setArguments([$mapped, $path, '%kernel.project_dir%'])
-            ->addTag('console.command', ['command' => 'grant:install']);
-        $container->register('grant.command.resources', Command\ResourcesCommand::class)
-            ->setArguments([$mapped, $path])
-            ->addTag('console.command', ['command' => 'grant:resources']);
-        $container->register('grant.command.check', Command\CheckCommand::class)
-            ->setArguments([$mapped, $path, self::service('managers'), $settings['enforce']])
-            ->addTag('console.command', ['command' => 'grant:check']);
+        $container->register('grant.mapped_resources', MappedResources::class)
+            ->setArguments([self::service('managers'), $settings['resources']]);
+        $shared = [new ServiceClosureArgument(self::service('mapped_resources')), $settings['policy']];
+        $naming = ['observe' => $settings['observe'], 'enforce' => $settings['enforce']];
+        $container->register('grant.command.install', InstallCommand::class)
+            ->setArguments([...$shared, '%kernel.project_dir%'])
+            ->addTag('console.command', ['command' => 'grant:install', 'description' => InstallCommand::DESCRIPTION]);
+        $container->register('grant.command.check', CheckCommand::class)
+            ->setArguments([...$shared, self::service('managers'), $naming])
+            ->addTag('console.command', ['command' => 'grant:check', 'description' => CheckCommand::DESCRIPTION]);
     }
 
     private static function service(string $name): Reference

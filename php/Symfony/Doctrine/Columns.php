@@ -53,6 +53,22 @@ final class Columns
         return $columns;
     }
 
+    /** @return array<string, string> The fields and associations whose column in the entity's table has another name. */
+    public function renamed(): array
+    {
+        $columns = [];
+        foreach ($this->class->fieldMappings + $this->class->associationMappings as $field => $mapping) {
+            $column = $this->class->hasAssociation($field)
+                ? Mapping::keyColumn(Mapping::of($mapping)['joinColumns'] ?? null)[0] ?? $field
+                : $this->class->getColumnName($field);
+            if ($column !== $field && $this->tableFor($mapping) === Mapping::table($this->class)) {
+                $columns[$field] = $column;
+            }
+        }
+        ksort($columns);
+        return $columns;
+    }
+
     public function rootTable(): string
     {
         return $this->tableOf($this->class->rootEntityName);
@@ -78,7 +94,7 @@ final class Columns
         }
         $isPath = preg_match('/`\$resource\.(\w+)\.[^`]+` has no column;/', $message, $found) === 1;
         if ($isPath && $this->class->hasAssociation($found[1])) {
-            $help = "to follow `$found[1]`, declare it in the policy with `bin/console grant:resources --write`";
+            $help = "to follow `$found[1]`, declare it in the policy with `bin/console grant:install`";
             return new InputException("$found[0] $help", 0, $failure);
         }
         return $failure;
@@ -95,8 +111,13 @@ final class Columns
 
     private function qualified(string $column, mixed $mapping): string
     {
-        $table = $this->tableOf((string) (Mapping::of($mapping)['inherited'] ?? $this->class->name));
+        $table = $this->tableFor($mapping);
         return $table === $this->rootTable() ? $column : "$table.$column";
+    }
+
+    private function tableFor(mixed $mapping): string
+    {
+        return $this->tableOf((string) (Mapping::of($mapping)['inherited'] ?? $this->class->name));
     }
 
     private function tableOf(string $class): string

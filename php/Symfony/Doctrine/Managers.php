@@ -46,6 +46,7 @@ final class Managers
     {
         $managers = $this->registry === null ? [] : ($this->registry)()->getManagers();
         $isOrm = static fn (object $manager): bool => $manager instanceof EntityManagerInterface;
+        /** @var list<EntityManagerInterface> */
         return array_values(array_filter($managers, $isOrm));
     }
 
@@ -91,6 +92,21 @@ final class Managers
         }
         $class = class_exists($class, false) && !$this->isForAll ? (new ReflectionClass($class))->name : '';
         return $this->connections[$class] ??= new LazyPdo(fn (): PDO => self::primary($this->connectionFor($class)));
+    }
+
+    /** @return list<PDO> One for each connection on which the policy's SQL may run. */
+    public function pdosInUse(): array
+    {
+        $classes = [''];
+        foreach ($this->isForAll ? [] : $this->all() as $manager) {
+            $classes[] = $manager->getMetadataFactory()->getAllMetadata()[0]->name ?? '';
+        }
+        $found = [];
+        foreach ($this->registry === null && $this->connection === null ? [] : $classes as $class) {
+            $connection = $this->connectionFor($class);
+            $found[spl_object_id($connection)] = new LazyPdo(static fn (): PDO => self::primary($connection));
+        }
+        return array_values($found);
     }
 
     public static function pdo(object $connection): PDO

@@ -34,6 +34,21 @@ final class Mapping
         return [(string) $column['name'], (string) $column['referencedColumnName']];
     }
 
+    /**
+     * The column and the one value that tell a subclass's rows from the others in its table.
+     *
+     * @param ClassMetadata<object> $class
+     * @return array<string, int|string>
+     */
+    public static function discriminator(ClassMetadata $class): array
+    {
+        $kinds = array_filter($class->discriminatorMap, static fn (string $kind): bool
+            => is_a($kind, $class->name, true));
+        return $class->isInheritanceTypeSingleTable() && $class->name !== $class->rootEntityName && count($kinds) === 1
+            ? [(string) self::of($class->discriminatorColumn)['name'] => array_key_first($kinds)]
+            : [];
+    }
+
     /** @param ClassMetadata<object> $class */
     public static function table(ClassMetadata $class): string
     {

@@ -95,7 +95,7 @@ class Person implements UserInterface
     }
 }
 
-#[ORM\Entity, ORM\Table('projects')]
+#[ORM\Entity, ORM\Table('projects'), \Gedmo\Mapping\Annotation\SoftDeleteable(fieldName: 'deletedAt')]
 class Project
 {
     #[ORM\OneToMany(targetEntity: Task::class, mappedBy: 'project')]

@@ -1,0 +1,124 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Grant\Symfony\Command;
+
+use Closure;
+use Doctrine\DBAL\Exception as DoctrineException;
+use Grant;
+use Grant\Adapter\DeclaredResources;
+use Grant\DatabaseException;
+use Grant\Inspector;
+use Grant\SchemaException;
+use Grant\Symfony\Doctrine\Managers;
+use Grant\Symfony\Doctrine\MappedResources;
+use Symfony\Component\Console\Command\Command;
+use Symfony\Component\Console\Input\InputInterface;
+use Symfony\Component\Console\Input\InputOption;
+use Symfony\Component\Console\Output\OutputInterface;
+
+/** @internal */
+final class CheckCommand extends Command
+{
+    public const DESCRIPTION = "List the policy's errors and warnings, and where it has drifted from the entities";
+
+    /** @var list<string> */
+    private array $errors = [];
+
+    /** @var list<string> */
+    private array $warnings = [];
+
+    /**
+     * @param Closure(): MappedResources $mapped
+     * @param array<string, list<string>|bool> $settings Those of the bundle's settings that name resources.
+     */
+    public function __construct(
+        private readonly Closure $mapped,
+        private readonly string $policy,
+        private readonly Managers $managers,
+        private readonly array $settings,
+    ) {
+        parent::__construct('grant:check');
+    }
+
+    protected function configure(): void
+    {
+        $this->setDescription(self::DESCRIPTION)
+            ->addOption('strict', null, InputOption::VALUE_NONE, 'Fail on warnings too')
+            ->addOption('no-database', null, InputOption::VALUE_NONE, 'Do not check the SQL');
+    }
+
+    protected function execute(InputInterface $input, OutputInterface $output): int
+    {
+        $lines = new Lines($output);
+        if (!file_exists($this->policy)) {
+            $lines->labelled('error', ["$this->policy does not exist; `bin/console grant:install` writes it"]);
+            return self::FAILURE;
+        }
+        [$this->errors, $this->warnings] = [[], []];
+        try {
+            $inspector = new Inspector((new Grant())->fromFile($this->policy));
+            $this->warnings = array_column($inspector->warnings(), 'message');
+            $this->errors = $input->getOption('no-database') === true ? [] : $this->refusedSql($inspector);
+            $this->checkDrift();
+            $this->checkSettings($inspector);
+        } catch (SchemaException $refusal) {
+            $this->errors = array_column($refusal->problems, 'message') ?: [$refusal->getMessage()];
+        }
+        $lines->labelled('error', $this->errors);
+        $lines->labelled('warning', $this->warnings);
+        $counted = static fn (array $all, string $kind): string
+            => count($all) . " $kind" . (count($all) === 1 ? '' : 's');
+        $lines->plain("$this->policy: {$counted($this->errors, 'error')}, {$counted($this->warnings, 'warning')}");
+        $fails = $this->errors !== [] || ($this->warnings !== [] && $input->getOption('strict') === true);
+        return $fails ? self::FAILURE : self::SUCCESS;
+    }
+
+    /**
+     * Each entity's policies run on its own connection, so what any of the connections accepts passes.
+     *
+     * @return list<string>
+     */
+    private function refusedSql(Inspector $inspector): array
+    {
+        $refused = null;
+        try {
+            foreach ($this->managers->pdosInUse() as $connection) {
+                $messages = [];
+                foreach ($inspector->checkStatements($connection) as $problem) {
+                    $messages["{$problem['place']} {$problem['line']}:{$problem['column']}"][] = $problem['message'];
+                }
+                $refused = array_intersect_key($refused ?? $messages, $messages);
+            }
+        } catch (DatabaseException | DoctrineException $failure) {
+            return ["{$failure->getMessage()}; --no-database leaves the SQL unchecked"];
+        }
+        return array_merge(...array_values($refused ?? []));
+    }
+
+    private function checkDrift(): void
+    {
+        if ($this->managers->all() === []) {
+            return;
+        }
+        $drift = DeclaredResources::drift((string) file_get_contents($this->policy), ($this->mapped)()->found);
+        foreach ($drift as ['message' => $message, 'isError' => $isError]) {
+            $isError
+                ? $this->errors[] = "$message; `bin/console grant:install` mends this"
+                : $this->warnings[] = $message;
+        }
+    }
+
+    /** A misspelt name under `enforce` would leave a resource only observed. */
+    private function checkSettings(Inspector $inspector): void
+    {
+        $policies = array_merge(...array_column($inspector->roles(), 'policies'));
+        $known = [...array_column($policies, 'resource'), ...array_keys(($this->mapped)()->found)];
+        foreach (array_filter($this->settings, is_array(...)) as $key => $names) {
+            foreach (array_diff($names, $known) as $name) {
+                $this->errors[] = "`grant.$key` names `$name`, which is neither an entity's resource nor the policy's";
+            }
+        }
+    }
+}
