@@ -6,17 +6,21 @@ namespace Grant\Symfony;
 
 use Closure;
 use Doctrine\ORM\QueryBuilder;
+use Grant;
 use Grant\Adapter\Question;
 use Grant\Decision;
 use Grant\DeniedException;
 use Grant\InputException;
+use Grant\Symfony\Doctrine\FlushListener;
 use Grant\Symfony\Doctrine\Managers;
 use Grant\Symfony\Doctrine\PendingChanges;
 use Grant\Symfony\Doctrine\QueryScope;
 use Grant\Symfony\Voting\Questions;
+use Grant\Symfony\Voting\Topic;
 use Grant\Symfony\Voting\Topics;
 use Symfony\Component\Security\Core\Authentication\Token\NullToken;
 use Symfony\Component\Security\Core\Authentication\Token\Storage\TokenStorageInterface;
+use Symfony\Component\Security\Core\Authentication\Token\TokenInterface;
 use Symfony\Component\Security\Core\Exception\AccessDeniedException;
 
 /**
@@ -55,6 +59,49 @@ final class Authorizer
         $ask = fn (string $class): Question => $this->question($attribute, $class);
         (new QueryScope($query, $ask, $visible, $columns))->apply($alias);
         return $query;
+    }
+
+    /**
+     * Which of these attributes are granted on each record, in a few queries for any number of records.
+     *
+     * @param iterable<object> $records
+     * @param list<string> $attributes
+     * @return array<array<string, bool>> Under the records' keys.
+     */
+    public function abilities(iterable $records, array $attributes): array
+    {
+        $records = is_array($records) ? $records : self::listed($records);
+        $found = array_fill_keys(array_keys($records), array_fill_keys($attributes, false));
+        $byClass = [];
+        foreach ($records as $key => $record) {
+            $byClass[$record::class][$key] = $record;
+        }
+        foreach ($byClass as $class => $group) {
+            // A subclass may be another resource for one action than for the next.
+            $batches = [];
+            foreach ($attributes as $attribute) {
+                $topic = $this->topic($attribute, $class);
+                $batches[$topic->lineage][$attribute] = $topic;
+            }
+            foreach ($batches as $topics) {
+                $found = array_replace_recursive($found, $this->questions->abilities($this->token(), $topics, $group));
+            }
+        }
+        return $found;
+    }
+
+    /**
+     * Runs `$work`, in which checks share what they have read from the database until an entity manager flushes.
+     *
+     * @template T
+     *
+     * @param callable(): T $work Such as the rendering of a page. It must not write by SQL or DQL.
+     * @return T
+     */
+    public function remembering(callable $work): mixed
+    {
+        return $this->questions->remembering(fn (Grant $remembering): mixed
+            => (new FlushListener($remembering->forget(...)))->during($work, $this->managers->all()));
     }
 
     /** @param object|string $subject A record, or a class for a record with no fields. */
@@ -97,13 +144,37 @@ final class Authorizer
 
     private function question(string $attribute, object|string $subject): Question
     {
-        $topic = $this->topics->find($attribute, $subject) ?? throw new InputException(
+        return $this->questions->question($this->token(), $this->topic($attribute, $subject));
+    }
+
+    private function token(): TokenInterface
+    {
+        return $this->tokens->getToken() ?? new NullToken();
+    }
+
+    private function topic(string $attribute, object|string $subject): Topic
+    {
+        return $this->topics->find($attribute, $subject) ?? throw new InputException(
             Topics::isReserved($attribute)
                 ? "`$attribute` is one of Symfony's own attributes, and no action"
                 : '`' . (is_string($subject) ? $subject : get_debug_type($subject)) . '` is no resource; see '
                     . '`resources` in config/packages/grant.yaml',
         );
-        return $this->questions->question($this->tokens->getToken() ?? new NullToken(), $topic);
+    }
+
+    /**
+     * A generator may repeat a key, and its record is then appended.
+     *
+     * @param iterable<object> $records
+     * @return array<object>
+     */
+    private static function listed(iterable $records): array
+    {
+        $listed = [];
+        foreach ($records as $key => $record) {
+            (is_int($key) || is_string($key)) && !isset($listed[$key]) ? $listed[$key] = $record : $listed[] = $record;
+        }
+        return $listed;
     }
 
     /**

@@ -36,7 +36,7 @@ final class Questions
 
     /** @param (callable(TokenInterface): array<mixed>)|null $context */
     public function __construct(
-        private readonly Grant $grant,
+        private Grant $grant,
         private readonly ?string $guestRole,
         private readonly ?RoleHierarchyInterface $hierarchy,
         ?callable $context,
@@ -77,6 +77,41 @@ final class Questions
         $user = is_object($identity->user) ? $identity->user : [];
         $grant ??= $this->grant($token);
         return new Question($grant, $user, $identity->roles, $topic->action, $topic->lineage, $topic->connection);
+    }
+
+    /**
+     * @param non-empty-array<string, Topic> $topics By attribute. They differ only in their actions.
+     * @param array<object> $records
+     * @return array<array<string, bool>> By the record's key, and attribute.
+     */
+    public function abilities(TokenInterface $token, array $topics, array $records): array
+    {
+        $actions = array_map(static fn (Topic $topic): string => $topic->action, $topics);
+        [$any, $user] = [reset($topics), $this->identity($token)->actor];
+        $distinct = array_values(array_unique($actions));
+        return array_map(
+            static fn (array $answers): array
+                => array_map(static fn (string $action): bool => $answers[$action], $actions),
+            $this->grant($token)->abilities($user, $any->lineage, $records, $distinct, $any->connection),
+        );
+    }
+
+    /**
+     * Puts every question to a copy that remembers, while `$work` runs.
+     *
+     * @template T
+     *
+     * @param Closure(Grant): T $work Gets the copy.
+     * @return T
+     */
+    public function remembering(Closure $work): mixed
+    {
+        $outer = $this->grant;
+        try {
+            return $work($this->grant = $outer->remembering());
+        } finally {
+            $this->grant = $outer;
+        }
     }
 
     /** The instance, with this token's context. */
