@@ -6,6 +6,7 @@ namespace Grant\Symfony;
 
 use Grant;
 use Grant\Adapter\LazyPdo;
+use Grant\Symfony\Voting\Identity;
 use Grant\Symfony\Voting\Questions;
 use Grant\Symfony\Voting\Reasons;
 use Grant\Symfony\Voting\Topics;
@@ -14,6 +15,7 @@ use Symfony\Component\Security\Core\Authentication\Token\TokenInterface;
 use Symfony\Component\Security\Core\Authorization\Voter\CacheableVoterInterface;
 use Symfony\Component\Security\Core\Role\RoleHierarchyInterface;
 
+use function count;
 use function is_object;
 use function is_string;
 
@@ -28,6 +30,9 @@ final class GrantVoter implements CacheableVoterInterface
     private Topics $topics;
     private Questions $questions;
     private ?Reasons $reasons = null;
+
+    /** Whether a vote needs neither a context nor reasons. */
+    private bool $isPlain;
 
     /**
      * @param array<string, string> $actions Attributes and their actions, where the names differ.
@@ -48,6 +53,7 @@ final class GrantVoter implements CacheableVoterInterface
         $pdo = $connection === null ? null : new LazyPdo($connection(...));
         $this->topics = new Topics($grant, $actions, $resources, static fn (): ?PDO => $pdo);
         $this->questions = new Questions($grant, $guestRole, $roleHierarchy, $context);
+        $this->isPlain = $context === null;
     }
 
     /** @internal The bundle's voter, which shares its parts with the other services. */
@@ -55,6 +61,7 @@ final class GrantVoter implements CacheableVoterInterface
     {
         $voter = new self($topics->grant);
         [$voter->topics, $voter->questions, $voter->reasons] = [$topics, $questions, $reasons];
+        $voter->isPlain = $reasons === null && $questions->context === null;
         return $voter;
     }
 
@@ -75,6 +82,31 @@ final class GrantVoter implements CacheableVoterInterface
      * @param object|null $vote The Vote of Symfony 7.3 and later.
      */
     public function vote(TokenInterface $token, mixed $subject, array $attributes, ?object $vote = null): int
+    {
+        // The usual vote, without a call that it can spare. Questions::vote() would give the same answer.
+        $attribute = $attributes[0] ?? null;
+        if ($this->isPlain && is_object($subject) && is_string($attribute) && count($attributes) === 1) {
+            $topic = $this->topics->byClass[$subject::class][$attribute] ?? null;
+            $known = $this->questions->identities[$token] ?? null;
+            if (
+                $topic?->isFinal === true
+                && $known instanceof Identity
+                && $known->user === $token->getUser()
+                && $known->tokenRoles === $token->getRoleNames()
+            ) {
+                $grant = $this->questions->grant;
+                if ($grant->can($known->actor, $topic->action, $topic->lineage, $subject, $topic->connection)) {
+                    return self::ACCESS_GRANTED;
+                }
+                $this->hasDenied = true;
+                return self::ACCESS_DENIED;
+            }
+        }
+        return $this->voteOnEach($token, $subject, $attributes, $vote);
+    }
+
+    /** @param array<mixed> $attributes */
+    private function voteOnEach(TokenInterface $token, mixed $subject, array $attributes, ?object $vote): int
     {
         $result = self::ACCESS_ABSTAIN;
         foreach ($attributes as $attribute) {

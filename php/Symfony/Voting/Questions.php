@@ -22,8 +22,8 @@ final class Questions
 {
     private const MOST_SETS_OF_ROLES = 64;
 
-    /** @var WeakMap<TokenInterface, Identity> An entry ends with its token. */
-    private WeakMap $identities;
+    /** @var WeakMap<TokenInterface, Identity> An entry ends with its token. Public for the voter's short way. */
+    public WeakMap $identities;
 
     /** Symfony makes a new token for each of a visitor's checks. */
     private ?Identity $visitor = null;
@@ -32,11 +32,11 @@ final class Questions
     private readonly bool $isHierarchyFixed;
 
     /** @var (Closure(TokenInterface): array<mixed>)|null */
-    private readonly ?Closure $context;
+    public readonly ?Closure $context;
 
     /** @param (callable(TokenInterface): array<mixed>)|null $context */
     public function __construct(
-        private Grant $grant,
+        public Grant $grant,
         private readonly ?string $guestRole,
         private readonly ?RoleHierarchyInterface $hierarchy,
         ?callable $context,
@@ -53,21 +53,12 @@ final class Questions
      */
     public function vote(TokenInterface $token, Topic $topic, array|object $record): ?bool
     {
-        // The first test of identity(), which is repeated here to save a call.
-        $identity = $this->identities[$token] ?? null;
-        if (
-            !$identity instanceof Identity
-            || $identity->user !== $token->getUser()
-            || $identity->tokenRoles !== $token->getRoleNames()
-        ) {
-            $identity = $this->identity($token);
-        }
+        $identity = $this->identity($token);
         if (!$topic->isNamed) {
             $isIdle = $topic->isIdleFor[$identity->key] ?? $this->isIdle($identity, $topic);
             return $isIdle ? null : $this->question($token, $topic)->vote($record);
         }
-        $grant = $this->context === null ? $this->grant : $this->grant($token);
-        return $grant->can($identity->actor, $topic->action, $topic->lineage, $record, $topic->connection);
+        return $this->grant($token)->can($identity->actor, $topic->action, $topic->lineage, $record, $topic->connection);
     }
 
     /** @param Grant|null $grant What grant() gave for this token, to save making it again. */
@@ -122,7 +113,8 @@ final class Questions
 
     public function identity(TokenInterface $token): Identity
     {
-        [$user, $tokenRoles] = [$token->getUser(), $token->getRoleNames()];
+        $user = $token->getUser();
+        $tokenRoles = $token->getRoleNames();
         $isVisitor = $user === null && $tokenRoles === [];
         $known = $isVisitor ? $this->visitor : $this->identities[$token] ?? null;
         if ($known !== null && $known->user === $user && $known->tokenRoles === $tokenRoles) {

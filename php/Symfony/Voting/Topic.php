@@ -16,6 +16,9 @@ final class Topic
     /** Whether the voter answers. */
     public readonly bool $isEnforced;
 
+    /** Whether it never abstains. */
+    public readonly bool $isFinal;
+
     /** @var array<string, bool> By Identity::$key: whether none of those roles has a policy that could apply. */
     public array $isIdleFor = [];
 
@@ -33,6 +36,7 @@ final class Topic
         public readonly ?PDO $connection,
     ) {
         $this->isEnforced = $isGoverned && !$isObserved;
+        $this->isFinal = $this->isEnforced && $isNamed;
     }
 
     /** Whether this is the resource of the subject's class, or of one of its parents. */
