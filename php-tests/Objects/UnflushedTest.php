@@ -6,9 +6,8 @@ namespace Grant\Tests\Objects;
 
 use Doctrine\Common\Collections\ArrayCollection;
 use Grant\DeniedException;
-use Grant\Tests\Objects\Doctrine\{Berth, Boat, Hull, Sailor};
-use Grant\Tests\Support\{Entities, Throws};
-use Grant\Tests\Support\Policies as P;
+use Grant\Tests\Objects\Doctrine\{Berth, Boat, Harbour, Hull, Sailor};
+use Grant\Tests\Support\{Policies as P, Throws};
 use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
@@ -21,7 +20,7 @@ final class UnflushedTest extends TestCase
 
     protected function setUp(): void
     {
-        $this->entities = self::harbour();
+        $this->entities = Harbour::open();
     }
 
     /** @dataProvider changes */
@@ -29,7 +28,7 @@ final class UnflushedTest extends TestCase
     public function testAChangeGrantsNothingUntilItIsFlushed($condition, $change)
     {
         foreach (['find', 'getReference'] as $fetch) {
-            $entities = self::harbour();
+            $entities = Harbour::open();
             $boat = $entities->$fetch(Boat::class, 1);
             $user = ['id' => 7, 'self' => $entities->find(Sailor::class, 7)];
             $this->assertFalse(P::truth($condition, $boat, $user));
@@ -55,6 +54,13 @@ final class UnflushedTest extends TestCase
             'a parent' => ['$resource.owner.id = $user.id', fn ($boat, $user) => $boat->owner = $user],
             'a parent taken away' => ['$resource.owner = null', fn ($boat) => $boat->owner = null],
             'a field of the parent' => ['$resource.owner.role = mate', fn ($boat) => $boat->owner->role = 'mate'],
+            'a parent in a getter' => ['$resource.ownerRole = mate', fn ($boat) => $boat->owner->role = 'mate'],
+            'a member in a getter' => ['mate in $resource.crewRoles', fn ($boat) => $boat->crew[0]->role = 'mate'],
+            'the same, in a changed collection' => ['mate in $resource.crewRoles', function ($boat, $user) {
+                $boat->crew[0]->role = 'mate';
+                $boat->crew->add($user);
+                $user->boat = $boat;
+            }],
             'a member added' => ['$user.self in $resource.crew', function ($boat, $user) {
                 $boat->crew->add($user);
                 $user->boat = $boat;
@@ -85,6 +91,61 @@ final class UnflushedTest extends TestCase
         $change(1, 5);
         $this->thrown(DeniedException::class, fn () => $change(1, 500));
         $this->thrown(DeniedException::class, fn () => $change(2, 100));
+    }
+
+    public function testAGetterIsJudgedByTheRowsOfAllThatItPasses()
+    {
+        [$boat, $stored] = [$this->entities->find(Boat::class, 1), $this->entities->find(Sailor::class, 9)];
+        [$new, $keyless] = [new Sailor(), new Sailor()];
+        [$new->id, $new->boat, $keyless->boat] = [20, $boat, $boat];
+        $boat->owner->role = 'mate';
+        foreach ([$stored, $new, $keyless] as $sailor) {
+            $this->assertNull(P::truth('$resource.id = 0/i | $resource.bossRole = mate', $sailor));
+            $this->assertTrue(P::truth('$resource.bossRole != captain', $sailor));
+        }
+        $this->assertSame([$boat, 'mate'], [$stored->boat, $boat->owner->role]);
+        $this->entities->flush();
+        $this->assertTrue(P::truth('$resource.bossRole = mate', $stored));
+    }
+
+    public function testAGetterSeesTheChangesThatAreAskedFor()
+    {
+        $may = function ($records, $changes, $fetch) {
+            $this->entities->clear();
+            $grant = P::member([P::allow($records, '*')]);
+            [$boat, $read] = [$this->entities->$fetch(Boat::class, 2), $grant->mayAccess('member', 'read', 'Article')];
+            $sailor = fn ($id) => is_int($id) ? $this->entities->find(Sailor::class, $id) : $id;
+            $changes = isset($changes['owner']) ? ['owner' => $sailor($changes['owner'])] : $changes;
+            try {
+                $grant->authorizeChanges(P::USER, $read, $boat, $changes);
+                return true;
+            } catch (DeniedException) {
+                return false;
+            } finally {
+                $this->assertSame([20, 7], [$boat->getPrice(), $boat->owner->id]);
+            }
+        };
+        $this->entities->getConnection()->executeStatement('UPDATE Boat SET owner_id = 7 WHERE id = 2');
+        $cases = [
+            [true, '$resource.cheap = true', ['price' => 30, 'hull' => 'wood']],
+            [true, '$resource.cheap = true', ['berth' => new Berth('Oslo', 1)]],
+            [false, '$resource.cheap = true', ['price' => 500]],
+            [false, '$resource.cheap = true', ['price' => '500']],
+            [false, '$resource.cheap = true', ['price' => 'dear']],
+            [false, '$resource.cheap = true', ['priceInCents' => 50000]],
+            [true, '$resource.price < 50/i', ['hull' => 'tin', 'unmapped' => []]],
+            [true, '$resource.skipperId = $user.id', ['owner' => 7]],
+            [false, '$resource.skipperId = $user.id', ['owner' => 8]],
+            [false, '$resource.skipperId = $user.id', ['owner' => '8']],
+            [true, '$resource.owner.role = cook', ['owner' => 8]],
+            [false, '$resource.owner.role = cook', ['owner' => ['id' => 10, 'role' => 'cook']]],
+            [false, '$resource.owner.role = cook', ['owner' => (object) ['id' => 10, 'role' => 'cook']]],
+        ];
+        foreach ($cases as [$expected, $records, $changes]) {
+            foreach (['find', 'getReference'] as $fetch) {
+                $this->assertSame($expected, $may($records, $changes, $fetch), "$fetch: " . json_encode($changes));
+            }
+        }
     }
 
     public function testAListenerSeesTheOldRowUntilItIsWritten()
@@ -127,7 +188,7 @@ final class UnflushedTest extends TestCase
     public function testTheEntitiesOfASecondManagerAreKnownToo()
     {
         $this->assertFalse(P::truth('$resource.price = 5', $this->entities->find(Boat::class, 1)));
-        $boat = ($second = self::harbour())->find(Boat::class, 1);
+        $boat = ($second = Harbour::open())->find(Boat::class, 1);
         $boat->setPrice(5);
         $this->assertNull(P::truth('$resource.price = 5', $boat));
         $this->assertTrue($second->contains($boat));
@@ -143,19 +204,5 @@ final class UnflushedTest extends TestCase
         $this->assertNull(P::truth('$user.self not in $resource.crew', $boat, ['self' => $sailor]));
         gc_collect_cycles();
         $this->assertSame([$other, 0, $destroyed], [$sailor->boat, count($boat->crew), Boat::$destroyed]);
-    }
-
-    private static function harbour()
-    {
-        $entities = Entities::onSqlite();
-        $entities->getConnection()->executeStatement(<<<'SQL'
-            CREATE TABLE Boat (id INTEGER, price, hull, berth_port, berth_pier, owner_id INTEGER);
-            INSERT INTO Boat VALUES (1, 100, 'wood', 'Cork', 3, 8), (2, 20, 'steel', 'Cork', 4, NULL);
-            CREATE TABLE Sailor (id INTEGER, role, boat_id INTEGER);
-            INSERT INTO Sailor VALUES (7, 'cook', NULL), (8, 'cook', NULL), (9, 'cook', 1);
-            CREATE TABLE bans (boat_id INTEGER, sailor_id INTEGER);
-            INSERT INTO bans VALUES (1, 7);
-            SQL);
-        return $entities;
     }
 }

@@ -16,7 +16,7 @@ use crate::{
     condition::Reference,
     schema::{Policy, Relation, Rules, Treatment},
     value::{
-        Value,
+        Applied, Value,
         name::{Name, fold, printable},
     },
 };
@@ -86,12 +86,30 @@ impl<V: Value> Change<'_, '_, V> {
             if let Some(table) = self.stored.table()?.or_else(|| Some(declared?.table.as_deref()?.into())) {
                 changes.fit_to_table(reader.lookups.database, &table, &read, declared)?;
             }
-            return self.still_granting(before, self.stored, &changes);
+            let copy = self.for_getters(&mut changes, &read)?;
+            return self.still_granting(before, copy.as_ref().unwrap_or(self.stored), &changes);
         }
         copies.iter().try_fold(before, |grants, copy| {
             reader.models.take_as_saved(copy)?;
             self.still_granting(grants, copy, &Changes::none())
         })
+    }
+
+    /// The changes cannot be laid over what an entity's getter works out, so that is read from a copy which has them.
+    fn for_getters(&self, changes: &mut Changes<V>, read: &[&Reference]) -> Result<Option<V>> {
+        let computed: Vec<&Name> = read.iter().map(|path| &path.first).filter(|it| self.stored.computes(it)).collect();
+        if read.is_empty() || (computed.is_empty() && !self.given.entries().any(|(_, value)| value.is_container())) {
+            return Ok(None);
+        }
+        let Some(Applied { copy, forged }) = self.stored.applied(self.given)? else { return Ok(None) };
+        forged.iter().for_each(|key| key.with_key(|key| changes.distrust(key)));
+        match copy.filter(|_| !computed.is_empty()) {
+            Some(copy) => self.decider.reader().models.take_as_saved(&copy).map(|()| Some(copy)),
+            None => {
+                computed.iter().for_each(|name| changes.leave_open(name.text().as_bytes()));
+                Ok(None)
+            }
+        }
     }
 
     /// The fields that relations go by, and with a `can()`, which may read any, all that are changed.

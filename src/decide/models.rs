@@ -25,6 +25,8 @@ pub enum Occasion {
     Unjudged,
     Asking,
     Saving,
+    /// It is itself the record of a `create`. If it is a clone, the key that it has kept says nothing.
+    Creating,
 }
 
 /// What a call has learnt about the models that it read. It is empty until there is something to keep.
@@ -116,7 +118,7 @@ impl<V: Value> Models<V> {
             return Ok(Some(known));
         }
         let Some(unsaved) = model.unsaved()? else { return Ok(None) };
-        let has_stored = is_stored_judged && !unsaved.is_new && unsaved.columns.count() > 0;
+        let has_stored = is_stored_judged && unsaved.has_stored;
         let (model, present, stored) = (model.clone(), OnceCell::new(), OnceCell::new());
         let versions = Rc::new(Versions { model, unsaved, has_stored, present, stored });
         let replaced = self.learnt().versions.borrow_mut().insert(identity, versions.clone());
@@ -159,7 +161,7 @@ impl<V: Value> ModelReader<'_, V> {
             return self.field_without_trace(model, name, is_judged);
         };
         let models = self.models.learnt();
-        if is_judged && versions.has_stored {
+        if is_judged && versions.has_stored && !(versions.unsaved.is_detached && occasion == Occasion::Creating) {
             if models.reads_stored.get() {
                 return self.field_without_trace(versions.copy(true)?, name, true);
             }
@@ -167,7 +169,7 @@ impl<V: Value> ModelReader<'_, V> {
         }
         let present = if model.source(name)? == Source::Column { model } else { versions.copy(false)? };
         // A new model that is asked about for another reason than to be saved must not open the database.
-        let is_to_be_saved = is_judged && (!versions.unsaved.is_new || occasion == Occasion::Saving);
+        let is_to_be_saved = is_judged && (!versions.unsaved.is_new || occasion != Occasion::Asking);
         if is_judged && !self.is_known(present, &versions.unsaved, name, is_to_be_saved)? {
             return Ok(None);
         }
@@ -252,7 +254,7 @@ pub fn user_as_stored<V: Value>(user: &V, record: &V) -> Result<Option<V>> {
         return Ok(None);
     }
     match user.unsaved()? {
-        Some(unsaved) if !unsaved.is_new && unsaved.columns.count() > 0 => user.version(&unsaved, true),
+        Some(unsaved) if unsaved.has_stored => user.version(&unsaved, true),
         _ => Ok(None),
     }
 }

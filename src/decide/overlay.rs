@@ -108,6 +108,16 @@ impl<V: Value> Changes<V> {
         Ok(())
     }
 
+    /// Makes a changed field unknown.
+    pub fn distrust(&mut self, field: &[u8]) {
+        self.0.insert(fold(field), Change::Unknown);
+    }
+
+    /// Makes a field unknown, unless the changes give its value.
+    pub fn leave_open(&mut self, field: &[u8]) {
+        self.0.entry(fold(field)).or_insert(Change::Unknown);
+    }
+
     /// Of two changes to one field, only the database knows which one wins.
     fn add(&mut self, field: &[u8], change: Change<V>) {
         let field = fold(field);

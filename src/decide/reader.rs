@@ -14,6 +14,7 @@ use crate::{
     Result,
     condition::{Operand, Reference, Root, date},
     database::Database,
+    schema::is_creation,
     value::{Kind, Plain, Scalar, Value, name::Name},
 };
 use std::cell::OnceCell;
@@ -236,6 +237,9 @@ impl<'a, V: Value> Reader<'a, V> {
     fn field_of_model(&self, model: &V, name: &Name, judged: Option<&Subject<'_, V>>) -> Result<Option<V>> {
         let occasion = match judged {
             None => Occasion::Unjudged,
+            Some(on) if on.action().is_some_and(is_creation) && on.record.identity() == model.identity() => {
+                Occasion::Creating
+            }
             Some(on) if on.is_saved() || self.lookups.guard.is_some() => Occasion::Saving,
             Some(_) => Occasion::Asking,
         };

@@ -16,7 +16,7 @@ mod uid;
 pub use failure::{Failure, Result};
 pub use host::Value;
 pub use in_place::{InPlace, Seen, Unsure};
-pub use model::{Link, Loaded, Model, Plain, Source, Unsaved};
+pub use model::{Applied, Link, Loaded, Model, Plain, Source, Unsaved};
 pub use problem::{Fault, Position, Problem, Problems};
 pub use scalar::{Kind, Scalar, Zone};
 pub use uid::{Notation, Spelling, Uid};

@@ -33,6 +33,18 @@ pub struct Unsaved<V> {
     pub attributes: V,
     /// Whether there is no row yet.
     pub is_new: bool,
+    /// Whether there is a row, and a field may read otherwise as it is stored.
+    pub has_stored: bool,
+    /// Whether only its key ties it to that row.
+    pub is_detached: bool,
+}
+
+/// What an array of changes would make of an entity.
+pub struct Applied<V> {
+    /// A copy with the changes; `None` if only the application's code could apply one of them.
+    pub copy: Option<V>,
+    /// The associations for which the changes hold something that only looks like an entity.
+    pub forged: Vec<V>,
 }
 
 /// A field that was read without leaving a trace.
@@ -111,6 +123,16 @@ pub trait Model: Sized {
     /// mutators run only for the keys that are `allowed`.
     fn changed(&self, _changes: &Self, _allowed: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Self>> {
         Ok(Vec::new())
+    }
+
+    /// Whether it is an entity whose own code works a field out.
+    fn computes(&self, _name: &Name) -> bool {
+        false
+    }
+
+    /// `None` unless it is an entity whose manager is known.
+    fn applied(&self, _changes: &Self) -> Result<Option<Applied<Self>>> {
+        Ok(None)
     }
 
     /// For a new model, an object of the `wanted` values as they were given to it.

@@ -46,4 +46,19 @@ class Boat
     {
         return $this->price < 50;
     }
+
+    public function getSkipperId(): ?int
+    {
+        return $this->owner?->id;
+    }
+
+    public function getOwnerRole(): ?string
+    {
+        return $this->owner?->role;
+    }
+
+    public function getCrewRoles(): array
+    {
+        return array_column($this->crew->toArray(), 'role');
+    }
 }

@@ -15,4 +15,9 @@ class Sailor
     public string $role;
     #[ORM\ManyToOne(inversedBy: 'crew')]
     public ?Boat $boat = null;
+
+    public function getBossRole(): ?string
+    {
+        return $this->boat?->getOwnerRole();
+    }
 }

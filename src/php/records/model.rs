@@ -3,12 +3,12 @@
 use super::{
     doctrine,
     eloquent::{as_model, classes, input, output, relations, versions},
-    reader::reader,
+    reader::{mapping_of, reader},
 };
 use crate::{
     Result,
     php::zend::Val,
-    value::{InPlace, Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
+    value::{Applied, InPlace, Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
 };
 
 impl Model for Val {
@@ -83,7 +83,7 @@ impl Model for Val {
     fn unsaved(&self) -> Result<Option<Unsaved<Self>>> {
         let Some((object, reader)) = reader(self) else { return Ok(None) };
         match reader.mapping() {
-            Some(mapping) => Ok(doctrine::unsaved(mapping, object)),
+            Some(mapping) => doctrine::unsaved(mapping, object, mapping_of),
             None => as_model(self).map_or(Ok(None), versions::unsaved),
         }
     }
@@ -91,13 +91,22 @@ impl Model for Val {
     fn version(&self, unsaved: &Unsaved<Self>, stored: bool) -> Result<Option<Self>> {
         let Some((object, reader)) = reader(self) else { return Ok(None) };
         match reader.mapping() {
-            Some(mapping) if stored => doctrine::stored_version(mapping, object),
+            Some(mapping) if stored => doctrine::stored_version(mapping, object, mapping_of).map(Some),
             _ => as_model(self).map(|model| versions::version(model, unsaved, stored)).transpose(),
         }
     }
 
     fn changed(&self, changes: &Self, allowed: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Self>> {
         as_model(self).map_or(Ok(Vec::new()), |model| input::changed(model, changes, allowed))
+    }
+
+    fn computes(&self, name: &Name) -> bool {
+        reader(self).is_some_and(|(_, reader)| reader.mapping().is_some() && reader.computes(name.hashed()))
+    }
+
+    fn applied(&self, changes: &Self) -> Result<Option<Applied<Self>>> {
+        let Some((object, reader)) = reader(self) else { return Ok(None) };
+        reader.mapping().map_or(Ok(None), |mapping| doctrine::with_changes(mapping, object, changes))
     }
 
     fn input(&self, wanted: &dyn Fn(&Self) -> bool) -> Result<Option<Self>> {

@@ -64,6 +64,8 @@ struct Field {
     /// Whether a property that no class declares could have this name.
     may_be_dynamic: bool,
     getter: Option<Getter>,
+    /// The name of the property whose value it is, where no code of the application's has a say in that.
+    property: Option<Val>,
     /// Only of an Eloquent model.
     attribute: Option<Attribute>,
 }
@@ -93,6 +95,10 @@ pub fn endless(method: &str) -> Box<Failure> {
 #[inline]
 pub fn reader(value: &Val) -> Option<(Object<'_>, Rc<Reader>)> {
     value.as_object().filter(|object| !object.is_plain()).map(|object| (object, Reader::of(object.class())))
+}
+
+pub fn mapping_of(object: Object<'_>) -> Option<Rc<Mapping>> {
+    Reader::of(object.class()).mapping.get(object.class()).cloned()
 }
 
 fn spread(hash: u64) -> u64 {
@@ -260,7 +266,13 @@ impl Reader {
         let hash = text.known_hash().unwrap_or_default();
         let getter = if self.offsets.is_some() { None } else { Getter::find(self.class, name.bytes) };
         let property = self.class.property(name.bytes);
+        let plain = match property.filter(|property| property.is_readable()) {
+            Some(public) => (!public.has_get_hook()).then(|| text.clone()),
+            // A proxy's getter only loads it before it calls the entity's.
+            None => Lazy::real_class(self.class).and_then(|class| Some(Getter::find(class, name.bytes)?.returned?.0)),
+        };
         let field = Rc::new(Field {
+            property: plain,
             attribute: self.is_eloquent.then(|| Attribute::new(self.class, name.bytes)),
             name: text,
             hash,
@@ -322,11 +334,24 @@ impl Reader {
             Some(attribute) if field.public.is_none() && !attribute.is_plain(object, &field.name, is_judged)? => {
                 Ok(Plain::NeedsCare)
             }
-            None if is_judged && self.mapping().is_some_and(|mapping| doctrine::has_changes(mapping, object)) => {
-                Ok(Plain::NeedsCare)
-            }
+            None if is_judged && let Some(mapping) = self.mapping() => self.read_entity(object, mapping, &field),
             _ => self.value(object, &field).map(Plain::Read),
         }
+    }
+
+    fn read_entity(&self, object: Object<'_>, mapping: &Mapping, field: &Field) -> Result<Plain<Val>> {
+        if doctrine::may_differ(mapping, object, field.property.as_ref()) {
+            return Ok(Plain::NeedsCare);
+        }
+        // The getter comes first, since it may load the collection that has a changed entity.
+        let value = self.value(object, field)?;
+        let needs_care = field.property.is_none() && doctrine::leads_to_changes(object, mapping_of);
+        Ok(if needs_care { Plain::NeedsCare } else { Plain::Read(value) })
+    }
+
+    /// Whether a field is anything but a property's value.
+    pub fn computes(&self, name: Hashed<'_>) -> bool {
+        self.field(name).property.is_none()
     }
 
     pub fn source(&self, object: Object<'_>, name: Hashed<'_>) -> Result<Source> {

@@ -31,6 +31,10 @@ impl Property {
         unsafe { &*self.info }
     }
 
+    pub fn is_same_slot(self, other: Self) -> bool {
+        self.offset.is_some() && self.offset == other.offset
+    }
+
     /// Whether outside code may read it, which it may not if it has only a `set` hook.
     pub fn is_readable(self) -> bool {
         self.info().flags & ffi::ZEND_ACC_PUBLIC != 0 && (self.has_get_hook || self.offset.is_some())

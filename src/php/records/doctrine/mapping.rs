@@ -16,6 +16,8 @@ pub struct Mapping {
     /// The topmost entity among its classes. Subclasses and proxies share that one's keys.
     pub root: Class,
     key: Vec<Property>,
+    /// All that its objects have.
+    pub(super) properties: Vec<Property>,
     units: OnceCell<Units>,
 }
 
@@ -107,7 +109,7 @@ fn by_attributes(class: Class) -> Option<Mapping> {
     let root = class.lineage().filter(|class| class.has_attribute("doctrine\\orm\\mapping\\entity")).last()?;
     let properties = root.properties().into_iter().map(|(_, property)| property);
     let key = properties.filter(|property| property.has_attribute("doctrine\\orm\\mapping\\id")).collect();
-    Some(Mapping { root, key, units: OnceCell::new() })
+    Some(Mapping::new(class, root, key))
 }
 
 /// For a mapping in XML, annotations or PHP: Doctrine holds a `ClassMetadata` for each class that it has met.
@@ -126,18 +128,67 @@ fn by_metadata(class: Class) -> Option<Mapping> {
     let (root, names) = class.lineage().filter_map(|class| Some((class, key_names(class)?))).last()?;
     let property = |(_, name): (Val, Val)| root.lineage().find_map(|class| class.property(name.as_bytes()?));
     let key = names.entries().map(property).collect::<Option<_>>().unwrap_or_default();
-    Some(Mapping { root, key, units: OnceCell::new() })
+    Some(Mapping::new(class, root, key))
 }
 
 impl Mapping {
+    fn new(class: Class, root: Class, key: Vec<Property>) -> Self {
+        let properties = class.properties().into_iter().map(|(_, property)| property).collect();
+        Self { root, key, properties, units: OnceCell::new() }
+    }
+
+    fn units(&self) -> Option<&Units> {
+        self.units.get().or_else(|| Units::find().map(|units| self.units.get_or_init(|| units)))
+    }
+
+    fn has_key(&self, entity: Object<'_>) -> bool {
+        self.key.iter().all(|part| part.stored(entity).is_some_and(|value| value.kind() != Kind::Null))
+    }
+
+    pub(super) fn is_key(&self, property: &Val) -> bool {
+        let found = property.as_bytes().and_then(|name| self.root.lineage().find_map(|class| class.property(name)));
+        found.is_some_and(|found| self.key.iter().any(|part| part.is_same_slot(found)))
+    }
+
     /// `None` for an entity that no unit of work has loaded or flushed.
     pub(super) fn row_of(&self, entity: Object<'_>) -> Option<Row<'_>> {
-        let units = match self.units.get() {
-            Some(units) => units,
-            None => Units::find().map(|units| self.units.get_or_init(|| units))?,
-        };
-        let is_set = |part: &Property| part.stored(entity).is_some_and(|value| value.kind() != Kind::Null);
-        units.row_of(entity, || self.key.iter().all(is_set))
+        self.units()?.row_of(entity, || self.has_key(entity))
+    }
+
+    /// Of an entity with no row: whether it has a key, and none of the units that there are holds it.
+    pub(super) fn may_be_detached(&self, entity: Object<'_>) -> bool {
+        let is_apart = |units: &Units| units.holding(entity).is_none() && !units.known().is_empty();
+        !self.key.is_empty() && self.has_key(entity) && self.units().is_some_and(is_apart)
+    }
+
+    /// Of an entity with no row: whether it is a proxy.
+    pub(super) fn is_unloaded(&self, entity: Object<'_>) -> bool {
+        let is_managed = |units: &Units| units.holding(entity).is_some_and(|unit| !units.is_inserting(&unit, entity));
+        entity.is_lazy() || self.units().is_some_and(is_managed)
+    }
+
+    /// The manager that holds an entity, or else the only open one that has met its class.
+    pub(super) fn manager_and_metadata(&self, entity: Object<'_>) -> Result<Option<(Val, Val)>> {
+        let Some(units) = self.units() else { return Ok(None) };
+        let holding =
+            self.row_of(entity).map(|row| row.manager()).or_else(|| Some(units.manager(&units.holding(entity)?)));
+        let mut managers = Vec::from_iter(holding.flatten());
+        if managers.is_empty() {
+            for manager in units.known().iter().filter_map(|unit| units.manager(unit)) {
+                managers.extend(self.is_known_to(&manager)?.then_some(manager));
+            }
+        }
+        let [manager] = managers.as_slice() else { return Ok(None) };
+        let metadata = manager.as_object().map(|it| it.call("getclassmetadata", &[Val::text(entity.class().name())]));
+        Ok(metadata.transpose()?.map(|metadata| (manager.clone(), metadata)))
+    }
+
+    fn is_known_to(&self, manager: &Val) -> Result<bool> {
+        let Some(manager) = manager.as_object() else { return Ok(false) };
+        let factory = manager.ask("getmetadatafactory")?;
+        let Some(factory) = factory.as_object() else { return Ok(false) };
+        Ok(manager.ask("isopen")?.is_true()
+            && factory.call("hasmetadatafor", &[Val::text(self.root.name())])?.is_true())
     }
 
     /// The parts of an entity's key, which even a proxy that is not loaded has; `None` if one is not set.

@@ -1,8 +1,14 @@
-//! What is special about Doctrine's entities: their keys, and the changes that are not flushed yet.
+//! What is special about Doctrine's entities: their keys, and how they differ from their rows.
 
+mod changed;
+mod detached;
+mod graph;
 mod mapping;
+mod standing;
 mod unit_of_work;
 mod versions;
 
+pub use changed::with_changes;
+pub use graph::leads_to_changes;
 pub use mapping::{KnownMapping, Mapping};
-pub use versions::{has_changes, stored_version, unsaved};
+pub use standing::{may_differ, stored_version, unsaved};

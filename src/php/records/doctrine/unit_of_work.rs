@@ -17,6 +17,7 @@ thread_local! {
 pub struct Units {
     class: Class,
     manager: Property,
+    identifiers: Property,
     originals: Property,
     insertions: Property,
     updates: Property,
@@ -52,6 +53,7 @@ impl Units {
         Some(Self {
             class,
             manager: class.property(b"em")?,
+            identifiers: class.property(b"entityIdentifiers")?,
             originals: class.property(b"originalEntityData")?,
             insertions: class.property(b"entityInsertions")?,
             updates: class.property(b"entityUpdates")?,
@@ -66,7 +68,7 @@ impl Units {
             (may_be_stored() && once_per_call()).then(|| self.search())?;
             self.among_known(entity)
         })?;
-        if entry(self.insertions, &unit, entity).is_some() {
+        if self.is_inserting(&unit, entity) {
             return None;
         }
         let pending = entry(self.updates, &unit, entity).and_then(|_| entry(self.change_sets, &unit, entity));
@@ -90,6 +92,25 @@ impl Units {
         };
         let within = |unit: Object<'_>| within(unit).unwrap_or(Some(Original::Unsure));
         UNITS.with_borrow(|handles| handles.iter().find_map(|handle| self.class.with_instance(*handle, within)))
+    }
+
+    /// The known unit that manages an entity, be that loaded, a proxy or yet to be inserted.
+    pub fn holding(&self, entity: Object<'_>) -> Option<Val> {
+        let holds =
+            |unit: &Val| [self.identifiers, self.insertions].iter().any(|it| entry(*it, unit, entity).is_some());
+        self.known().into_iter().find(holds)
+    }
+
+    pub fn known(&self) -> Vec<Val> {
+        UNITS.with_borrow(|handles| handles.iter().filter_map(|handle| self.class.instance(*handle)).collect())
+    }
+
+    pub fn is_inserting(&self, unit: &Val, entity: Object<'_>) -> bool {
+        entry(self.insertions, unit, entity).is_some()
+    }
+
+    pub fn manager(&self, unit: &Val) -> Option<Val> {
+        self.manager.stored(unit.as_object()?)
     }
 
     fn among_known(&self, entity: Object<'_>) -> Option<(Val, Val)> {
@@ -124,6 +145,6 @@ impl Row<'_> {
     }
 
     pub fn manager(&self) -> Option<Val> {
-        self.units.manager.stored(self.unit.as_object()?)
+        self.units.manager(&self.unit)
     }
 }

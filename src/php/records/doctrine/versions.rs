@@ -1,40 +1,37 @@
 //! An entity with changes that are not flushed, and its twin with the stored values.
 
-use super::{mapping::Mapping, unit_of_work::Row};
+use super::unit_of_work::Row;
 use crate::{
     Failure, Result,
     php::zend::{ArrayBuilder, Class, Object, Property, Val},
-    value::{Kind, Unsaved, Value, name::printable},
+    value::{Kind, Value, name::printable},
 };
 
 /// Runs no PHP code.
-pub fn has_changes(mapping: &Mapping, entity: Object<'_>) -> bool {
-    mapping.row_of(entity).is_some_and(|row| changed_fields(&row, entity).next().is_some())
+pub(super) fn has_changes(row: &Row<'_>, entity: Object<'_>) -> bool {
+    changed_fields(row, entity).next().is_some()
 }
 
-/// `None` for an entity that is just as its row, or has none.
-pub fn unsaved(mapping: &Mapping, entity: Object<'_>) -> Option<Unsaved<Val>> {
-    let row = mapping.row_of(entity)?;
+/// An array of the changed fields' present values.
+pub(super) fn changes(row: &Row<'_>, entity: Object<'_>) -> Val {
     let mut columns = ArrayBuilder::new(0);
-    for (name, _) in changed_fields(&row, entity) {
+    for (name, _) in changed_fields(row, entity) {
         let present = name.with_key(|path| present_value(entity, path));
         columns.insert(name, present.unwrap_or_default());
     }
-    let columns = columns.finish();
-    (columns.count() > 0).then(|| Unsaved { attributes: columns.clone(), columns, is_new: false })
+    columns.finish()
 }
 
-/// A twin that no unit of work knows, with the stored values.
-pub fn stored_version(mapping: &Mapping, entity: Object<'_>) -> Result<Option<Val>> {
-    let real = entity.real()?;
-    let (Some(row), Some(real)) = (mapping.row_of(entity), real.as_object()) else { return Ok(None) };
+/// A twin that no unit of work knows.
+pub(super) fn with_stored_values(row: &Row<'_>, entity: Object<'_>) -> Result<Val> {
     let unreadable = || Failure::input(format!("cannot tell how a {} is stored", printable(entity.class().name())));
-    let (twin, manager) = real.twin().zip(row.manager()).ok_or_else(unreadable)?;
+    let (twin, manager) =
+        entity.real()?.as_object().and_then(Object::twin).zip(row.manager()).ok_or_else(unreadable)?;
     let (target, manager) = twin.as_object().zip(manager.as_object()).ok_or_else(unreadable)?;
     let metadata = manager.call("getclassmetadata", &[Val::text(entity.class().name())])?;
     let metadata = metadata.as_object().ok_or_else(unreadable)?;
 
-    let changed: Vec<Vec<u8>> = changed_fields(&row, entity).map(|(name, _)| property_name(&name)).collect();
+    let changed: Vec<Vec<u8>> = changed_fields(row, entity).map(|(name, _)| property_name(&name)).collect();
     let mut restored = Vec::new();
     // An embedded object is made anew from all of its fields, since the entity shares it with the twin.
     for (name, stored) in row.fields().filter(|(name, _)| changed.contains(&property_name(name))) {
@@ -48,7 +45,7 @@ pub fn stored_version(mapping: &Mapping, entity: Object<'_>) -> Result<Option<Va
         // Doctrine's own setter turns a column's value into an enum, and whatever else the property's type asks for.
         metadata.call("setfieldvalue", &[twin.clone(), name, stored])?;
     }
-    Ok(Some(twin))
+    Ok(twin)
 }
 
 /// Their names and stored values. A value that only has another form, as an enum has, counts too.
@@ -64,11 +61,11 @@ fn property_name(field: &Val) -> Vec<u8> {
     field.with_key(|path| path.split(|byte| *byte == b'.').next().unwrap_or(path).into())
 }
 
-fn property(object: Object<'_>, name: &[u8]) -> Option<Property> {
+pub(super) fn property(object: Object<'_>, name: &[u8]) -> Option<Property> {
     object.class().lineage().find_map(|class| class.property(name))
 }
 
-fn held(object: Object<'_>, name: &[u8]) -> Option<Val> {
+pub(super) fn held(object: Object<'_>, name: &[u8]) -> Option<Val> {
     property(object, name)?.stored(object)
 }
 

@@ -32,7 +32,8 @@ pub fn connection(model: Object<'_>) -> Result<Option<Val>> {
 pub fn unsaved(model: Object<'_>) -> Result<Option<Unsaved<Val>>> {
     let (attributes, original) = (model.ask("getattributes")?, property(model, "original")?);
     if !property(model, "exists")?.is_true() {
-        return Ok(Some(Unsaved { columns: attributes.clone(), attributes, is_new: true }));
+        let columns = attributes.clone();
+        return Ok(Some(Unsaved { columns, attributes, is_new: true, has_stored: false, is_detached: false }));
     }
     let mut columns = ArrayBuilder::new(0);
     if attributes.address() != original.address() && !is_being_created(model, &original)? {
@@ -51,7 +52,14 @@ pub fn unsaved(model: Object<'_>) -> Result<Option<Unsaved<Val>>> {
     // A key that the last save changed may still have its old parent loaded.
     let may_be_stale =
         || Ok::<_, Box<Failure>>(property(model, "relations")?.count() > 0 && property(model, "changes")?.count() > 0);
-    Ok((columns.count() > 0 || may_be_stale()?).then_some(Unsaved { columns, attributes, is_new: false }))
+    let has_stored = columns.count() > 0;
+    Ok((has_stored || may_be_stale()?).then_some(Unsaved {
+        columns,
+        attributes,
+        is_new: false,
+        has_stored,
+        is_detached: false,
+    }))
 }
 
 /// In a `created` observer the row is written, but the model does not take its values for the stored ones yet.
