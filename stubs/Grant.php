@@ -193,6 +193,25 @@ final class Grant implements Decider
         throw new MissingExtension();
     }
 
+    /**
+     * For each granted record, under its key: the `fields` of the policies that grant it as it is and, if it has
+     * unsaved changes, of those that grant it as it is stored.
+     *
+     * @internal For a serializer that reads the fields itself.
+     * @param array<mixed>|object $user
+     * @param array<array<mixed>|object> $resources
+     * @param PDO|mysqli|array<string, mixed>|null $connection
+     * @return array<non-empty-list<list<list<string>>>>
+     */
+    public function grantedFields(
+        array|object $user,
+        Permission $permission,
+        array $resources,
+        #[SensitiveParameter] PDO|mysqli|array|null $connection = null,
+    ): array {
+        throw new MissingExtension();
+    }
+
     public function governs(string $action, string $resourceName, bool $byName = false): bool
     {
         throw new MissingExtension();

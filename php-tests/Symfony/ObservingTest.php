@@ -23,8 +23,10 @@ final class ObservingTest extends TrackerCase
         $this->assertTrue($this->isGranted('archive', $this->task(2)) && $this->isGranted('ROLE_USER'));
         $place = 'role `ROLE_USER`, resource `Task`, policy 1';
         $this->assertSame([
-            "Grant disagrees: the application allowed `edit` on Task; denied: $place: `" . self::MINE . '` is false',
-            "Grant disagrees: the application denied `edit` on Task; allowed by $place",
+            'Grant would deny edit on Task 2 for user ann@example.org, which the application grants: '
+                . "denied: $place: `" . self::MINE . '` is false',
+            'Grant would grant edit on Task 3 for user ann@example.org, which the application denies: '
+                . "allowed by $place",
         ], $this->logged());
         $this->assertSame(['warning', 'warning'], $this->logged(0));
         $details = $this->logged(2)[0];
@@ -76,8 +78,8 @@ final class ObservingTest extends TrackerCase
         $all = [['id' => 1, 'cost' => 10], ['id' => 2, 'cost' => 20]];
         $this->assertEquals($all, $this->get('output')->normalize($tasks, null, $context));
         $this->assertCount(2, $lines = $this->logged());
-        $this->assertStringContainsString('showed `cost` of Task', $lines[0]);
-        $this->assertStringContainsString('allowed `read` on Task; denied', $lines[1]);
+        $this->assertStringContainsString('would hide `cost` of Task 1', $lines[0]);
+        $this->assertStringContainsString('would deny read on Task 2', $lines[1]);
 
         $this->assertSame([['id' => 1]], $this->get('output')->normalize($tasks, null, ['grant' => 'read']));
         $this->assertCount(4, $this->get('authorizer')->restrict($this->query())->getQuery()->getResult());

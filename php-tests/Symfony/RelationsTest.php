@@ -36,9 +36,10 @@ final class RelationsTest extends TrackerCase
     private function installRoles($isOnServer = false)
     {
         $all = fn ($action, $fields) => [self::allow('any', $fields, $action)];
+        $seen = ['Task' => $all('read', 'id, title'), 'Project' => $all('read', 'id')];
         $this->install(['accesscontrol' => [
             P::role('ROLE_USER', ['Task' => [self::allow(self::PUBLIC, 'id')]]),
-            ['on' => 'Project'] + P::role('viewer', ['Task' => $all('read', 'id, title'), 'Project' => $all('read', 'id')]),
+            ['on' => 'Project'] + P::role('viewer', $seen),
             ['on' => 'Project', 'inherits' => 'viewer'] + P::role('manager', ['Task' => $all('update, create', '*')]),
         ]], $isOnServer, self::ROLES);
     }
@@ -146,7 +147,8 @@ final class RelationsTest extends TrackerCase
         foreach ([true, false] as $hasOutputWalkers) {
             $page = new Paginator($this->get('authorizer')->restrict(clone $query));
             $this->assertCount(5, $page->setUseOutputWalkers($hasOutputWalkers));
-            $this->assertEquals([['id' => 6, 'title' => 'Task 6'], ['id' => 7]], $this->get('output')->normalize($page));
+            $shown = $this->get('output')->normalize($page);
+            $this->assertEquals([['id' => 6, 'title' => 'Task 6'], ['id' => 7]], $shown);
         }
         $searched = $this->get('authorizer')->restrict($this->query(), visible: ['title']);
         $this->assertSame([4, 5, 6], self::ids($searched->getQuery()->getResult()));
@@ -207,7 +209,8 @@ final class RelationsTest extends TrackerCase
         });
         $this->assertSame([false, false, false], $answers);
 
-        $this->thrown(\LogicException::class, fn () => $authorizer->remembering(fn () => [$edit(), throw new \LogicException()]));
+        $failing = fn () => [$edit(), throw new \LogicException()];
+        $this->thrown(\LogicException::class, fn () => $authorizer->remembering($failing));
         $this->entities->getConnection()->executeStatement("UPDATE memberships SET role = 'manager'");
         $this->assertSame([true, true, true], $edit());
     }

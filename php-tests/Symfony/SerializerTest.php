@@ -152,6 +152,17 @@ final class SerializerTest extends TrackerCase
         $this->assertFalse($task->labels->isInitialized());
     }
 
+    public function testAnEntityWithUnflushedChangesShowsOnlyTheFieldsOfBothStates()
+    {
+        $this->boot(self::policy(['Task' => [
+            self::allow('$resource.budget < 15/i', 'id, title, budget'),
+            self::allow('$resource.budget < 25/i', 'id, status'),
+        ]]));
+        $tasks = array_map($this->task(...), [1, 2, 3]);
+        [$tasks[1]->budget, $tasks[2]->budget] = [5, 5];
+        $this->assertSame([['cost' => 10, 'id' => 1, 'title' => 'Task 1'], ['id' => 2]], $this->shown($tasks));
+    }
+
     public function testAProxyIsFilteredAsItsClass()
     {
         $this->boot(self::policy(['Person' => [self::allow('any', '*, !email, !tasks')]]));

@@ -89,7 +89,8 @@ final class GrantVoter implements CacheableVoterInterface
             $topic = $this->topics->byClass[$subject::class][$attribute] ?? null;
             $known = $this->questions->identities[$token] ?? null;
             if (
-                $topic?->isFinal === true
+                $topic !== null
+                && $topic->isFinal
                 && $known instanceof Identity
                 && $known->user === $token->getUser()
                 && $known->tokenRoles === $token->getRoleNames()

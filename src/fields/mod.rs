@@ -5,6 +5,7 @@
 
 mod classes;
 mod glance;
+mod granting;
 mod many;
 mod nested;
 mod pairing;
@@ -12,6 +13,7 @@ mod project;
 mod viewer;
 
 pub use glance::ArrayViewer;
+pub use granting::granting;
 pub use many::access_all;
 pub use nested::OPEN_LEVELS;
 pub use viewer::Viewer;

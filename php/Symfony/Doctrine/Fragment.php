@@ -97,7 +97,7 @@ final class Fragment
                 WhereFunction::ROW,
                 $this->columns + $columns->byPath(),
                 $connection instanceof mysqli ? $connection : Managers::pdo($this->manager->getConnection()),
-                ...($this->visible === [] ? [] : [$this->visible]),
+                $this->visible,
             );
         } catch (InputException $failure) {
             throw $columns->inDoctrinesWords($failure);

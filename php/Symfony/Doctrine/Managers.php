@@ -99,7 +99,7 @@ final class Managers
     {
         $classes = [''];
         foreach ($this->isForAll ? [] : $this->all() as $manager) {
-            $classes[] = $manager->getMetadataFactory()->getAllMetadata()[0]->name ?? '';
+            $classes[] = ($manager->getMetadataFactory()->getAllMetadata()[0] ?? null)?->getName() ?? '';
         }
         $found = [];
         foreach ($this->registry === null && $this->connection === null ? [] : $classes as $class) {

@@ -52,7 +52,7 @@ final class MappedResources
     private function add(ClassMetadata $class, EntityManagerInterface $manager): void
     {
         $name = $class->isMappedSuperclass || $class->isEmbeddedClass ? null : $this->nameOf($class->name);
-        $earlier = $name === null ? null : $this->entities[$name][0]->name ?? null;
+        $earlier = $name === null ? null : $this->classOf($name);
         if ($name === null || ($earlier !== null && is_a($class->name, $earlier, true))) {
             return;
         }
@@ -76,7 +76,7 @@ final class MappedResources
             $association = new Association($manager, $class, $field);
             $related = $association->target->name;
             $target = $this->nameOf($related);
-            $entry = $target !== null && ($this->entities[$target][0]->name ?? null) === $related
+            $entry = $target !== null && $this->classOf($target) === $related
                 ? $association->entry($target)
                 : "$related has no resource of its own";
             if (is_array($entry)) {
@@ -124,6 +124,12 @@ final class MappedResources
                     . 'say it in `only` or `require`';
             }
         }
+    }
+
+    /** @return class-string|null */
+    private function classOf(string $resource): ?string
+    {
+        return isset($this->entities[$resource]) ? $this->entities[$resource][0]->getName() : null;
     }
 
     private function nameOf(string $class): ?string

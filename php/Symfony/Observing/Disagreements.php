@@ -28,11 +28,12 @@ final class Disagreements
 
     public function ofAnswer(TokenInterface $token, string $ability, Topic $topic, mixed $subject, Decision $ours): void
     {
-        $theirs = $ours->allowed ? 'denied' : 'allowed';
-        $this->collector?->add($ours, $topic, $ours->allowed ? 'would grant' : 'would deny');
+        [$would, $theirs] = $ours->allowed ? ['would grant', 'denies'] : ['would deny', 'grants'];
+        $details = $this->details($token, $ability, $topic, $subject, $ours);
+        $this->collector?->add($ours, $topic, $would);
         $this->logger->warning(
-            "Grant disagrees: the application $theirs `$ability` on $topic->resource; $ours->message",
-            ['application' => !$ours->allowed] + $this->details($token, $ability, $topic, $subject, $ours),
+            "Grant $would $ability on " . self::scene($details) . ", which the application $theirs: $ours->message",
+            ['application' => !$ours->allowed] + $details,
         );
     }
 
@@ -46,10 +47,11 @@ final class Disagreements
         array $keys,
     ): void {
         $fields = '`' . implode('`, `', $keys) . '`';
+        $details = $this->details($token, $ability, $topic, $record, $ours);
         $this->collector?->add($ours, $topic, "would hide $fields");
         $this->logger->warning(
-            "Grant disagrees: the application showed $fields of $topic->resource; $ours->message, with other fields",
-            ['application' => true, 'fields' => $keys] + $this->details($token, $ability, $topic, $record, $ours),
+            "Grant would hide $fields of " . self::scene($details) . ", which the application shows: $ours->message",
+            ['application' => true, 'fields' => $keys] + $details,
         );
     }
 
@@ -57,6 +59,13 @@ final class Disagreements
     {
         $message = "Grant could not decide, and the application's answer stands: {$failure->getMessage()}";
         $this->logger->error($message, ['exception' => $failure]);
+    }
+
+    /** @param array<string, bool|string|null> $details */
+    private static function scene(array $details): string
+    {
+        $user = $details['user'] === null ? 'a guest' : "user {$details['user']}";
+        return rtrim("{$details['resource']} {$details['record']}") . " for $user";
     }
 
     /** @return array<string, bool|string|null> */

@@ -17,8 +17,11 @@ final class FieldRules
     /** @var list<array{star: bool, named: array<string, true>, caught: array<string, list<string>|false>}> */
     private array $policies = [];
 
-    /** @param list<list<string>> $lists Each policy's entries. */
-    public function __construct(array $lists)
+    /**
+     * @param list<list<string>> $lists Each policy's entries.
+     * @param self|null $stored For a record with unflushed changes, the rules of its row, which must show a field too.
+     */
+    public function __construct(array $lists, private readonly ?self $stored = null)
     {
         foreach ($lists as $entries) {
             $policy = ['star' => in_array('*', $entries, true), 'named' => [], 'caught' => []];
@@ -54,6 +57,19 @@ final class FieldRules
      * @return Entry|non-empty-list<string>|null
      */
     public function entryFor(string $name, bool $isStored): Entry|array|null
+    {
+        $own = $this->ownEntryFor($name, $isStored);
+        $other = $this->stored === null ? $own : $this->stored->entryFor($name, $isStored);
+        return match (true) {
+            $own === $other, $other === Entry::Named => $own,
+            $own === Entry::Named => $other,
+            is_array($own) && is_array($other) => array_values(array_intersect($own, $other)) ?: null,
+            default => null,
+        };
+    }
+
+    /** @return Entry|non-empty-list<string>|null */
+    private function ownEntryFor(string $name, bool $isStored): Entry|array|null
     {
         [$isUnderStar, $resources, $folded] = [false, [], self::fold($name)];
         foreach ($this->policies as ['star' => $star, 'named' => $named, 'caught' => $caught]) {

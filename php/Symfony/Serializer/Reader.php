@@ -36,26 +36,31 @@ final class Reader
     /** Null if the record is denied. */
     public function decide(object $record, bool $isStrict): ?Decided
     {
-        $mustDecide = $isStrict || $this->isExplicit;
-        $topic = $this->shared->topic($this->attribute, $record, $mustDecide);
-        if ($topic === null || ($topic->isObserved && !$mustDecide)) {
-            return new Decided($this, $record, $isStrict, $topic);
-        }
-        $vote = $this->question($topic)->vote($record);
-        return match ($vote ?? ($mustDecide ? false : null)) {
-            true => $this->granted($topic, $record),
-            false => null,
-            null => new Decided($this, $record, false),
-        };
+        return $this->decideAll([$record], $isStrict)[0] ?? null;
     }
 
     /**
      * @param array<object> $records
-     * @return array<Decided|null> Under the same keys.
+     * @return array<Decided> Those that are not denied, under their keys.
      */
     public function decideAll(array $records, bool $isStrict): array
     {
-        return array_map(fn (object $record): ?Decided => $this->decide($record, $isStrict), $records);
+        [$mustDecide, $decided, $batches, $topics] = [$isStrict || $this->isExplicit, [], [], []];
+        foreach ($records as $key => $record) {
+            $topic = $this->shared->topic($this->attribute, $record, $mustDecide);
+            if ($topic === null || ($topic->isObserved && !$mustDecide)) {
+                $decided[$key] = new Decided($this, $record, $isStrict, $topic);
+            } elseif (!$mustDecide && !$topic->isNamed && $this->vote($topic, $record) === null) {
+                $decided[$key] = new Decided($this, $record, false);
+            } else {
+                $topics[spl_object_id($topic)] = $topic;
+                $batches[spl_object_id($topic)][$key] = $record;
+            }
+        }
+        foreach ($batches as $id => $batch) {
+            $decided += $this->granted($topics[$id], $batch);
+        }
+        return $decided;
     }
 
     /**
@@ -92,13 +97,18 @@ final class Reader
     public function observe(Topic $topic, object $record, Closure $hiddenBy): void
     {
         try {
-            if ($this->question($topic)->vote($record) === null) {
+            if ($this->vote($topic, $record) === null) {
+                return;
+            }
+            $rules = $this->granted($topic, [$record])[0]->rules ?? null;
+            $keys = $rules === null ? null : $hiddenBy($rules);
+            if ($keys === []) {
                 return;
             }
             $decision = $this->question($topic)->explain($record);
-            if (!$decision->allowed) {
+            if ($keys === null) {
                 $this->shared->log?->ofAnswer($this->token, $this->attribute, $topic, $record, $decision);
-            } elseif (($keys = $hiddenBy($this->shared->rulesOf($decision))) !== []) {
+            } else {
                 $this->shared->log?->ofFields($this->token, $this->attribute, $topic, $record, $decision, $keys);
             }
         } catch (Throwable $failure) {
@@ -122,7 +132,7 @@ final class Reader
                 $topic === null, $asked === null => null,
                 is_array($record)
                     => $asked->grant->access($asked->user, $asked->permission, $record, $asked->connection),
-                default => $asked->vote($record) === true ? $this->granted($topic, $record) : null,
+                default => $this->granted($topic, [$record])[0] ?? null,
             };
             if ($shown !== null) {
                 return $shown;
@@ -131,15 +141,29 @@ final class Reader
         return null;
     }
 
-    private function granted(Topic $topic, object $record): Decided
+    private function vote(Topic $topic, object $record): ?bool
     {
-        $rules = $this->shared->rulesOf($this->question($topic)->explain($record));
-        return new Decided($this, $record, true, $topic, $rules);
+        return $this->shared->questions->vote($this->token, $topic, $record);
+    }
+
+    /**
+     * @param array<object> $records
+     * @return array<Decided> The granted ones, under their keys.
+     */
+    private function granted(Topic $topic, array $records): array
+    {
+        [$asked, $decided] = [$this->question($topic), []];
+        $found = $asked->grant->grantedFields($asked->user, $asked->permission, $records, $asked->connection);
+        foreach ($found as $key => $states) {
+            $decided[$key] = new Decided($this, $records[$key], true, $topic, $this->shared->rulesOf($states));
+        }
+        return $decided;
     }
 
     private function question(Topic $topic): Question
     {
-        $this->grant ??= $this->shared->questions->grant($this->token);
+        // The records inside others are decided one by one, and often on the same rows.
+        $this->grant ??= $this->shared->questions->grant($this->token)->remembering();
         $key = $topic->lineage . ' ' . spl_object_id($topic->connection ?? $this);
         return $this->questions[$key] ??= $this->shared->questions->question($this->token, $topic, $this->grant);
     }

@@ -4,7 +4,6 @@ declare(strict_types=1);
 
 namespace Grant\Symfony\Serializer;
 
-use Grant\Decision;
 use Grant\InputException;
 use Grant\Symfony\Doctrine\Managers;
 use Grant\Symfony\Observing\Disagreements;
@@ -74,15 +73,11 @@ final class Readers
             : new Reader($this, $this->tokens->getToken() ?? new NullToken(), $attribute, isset($context['grant']));
     }
 
-    public function rulesOf(Decision $decision): FieldRules
+    /** @param non-empty-list<list<list<string>>> $states What Grant::grantedFields() gives for a record. */
+    public function rulesOf(array $states): FieldRules
     {
-        $lists = [];
-        foreach ($decision->allowed ? $decision->tried : [] as $step) {
-            if ($step['outcome'] === 'granted') {
-                $lists[] = $step['policy']['fields'];
-            }
-        }
-        return $this->rules[serialize($lists)] ??= new FieldRules($lists);
+        return $this->rules[serialize($states)]
+            ??= new FieldRules($states[0], isset($states[1]) ? new FieldRules($states[1]) : null);
     }
 
     /** @param array<mixed> $context */

@@ -14,6 +14,7 @@ use crate::{
     lists::{Lister, Target},
     php::{
         database::{Connection, is_null_or_driver},
+        export,
         locks::Locks,
         zend::{ArrayBuilder, Call, Val},
     },
@@ -183,6 +184,14 @@ pub fn access_all(call: &Call<'_>) -> Result<Val> {
     let connection = Connection::for_call(&this.link, call, 3)?;
     this.traced("accessAll", false, |trace| {
         fields::access_all(&Viewer { decider: &this.decider(user, &connection).traced(trace) }, permission, records)
+    })
+}
+
+pub fn granted_fields(call: &Call<'_>) -> Result<Val> {
+    let (this, user, permission) = (call.state::<Instance>()?, call.record(0)?, permission(call, 1)?);
+    let (records, connection) = (call.array(2).map(|_| call.argument(2))?, Connection::for_call(&this.link, call, 3)?);
+    this.traced("accessAll", false, |trace| {
+        fields::granting(&this.decider(user, &connection).traced(trace), permission, records, &export::field_lists)
     })
 }
 

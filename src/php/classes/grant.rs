@@ -41,6 +41,8 @@ pub fn register() -> Option<()> {
         method!(PUBLIC "onDecision"(("listener", Type::CALLABLE.or(Type::NULL), None)) -> GRANT => on_decision),
         method!(PUBLIC "onChange"(("listener", Type::CALLABLE, None)) -> GRANT => on_change),
         method!(PUBLIC "mentions"(RESOURCE_NAME) -> Type::BOOL => mentions),
+        method!(PUBLIC "grantedFields"(USER, PERMISSION, ("resources", Type::ARRAY, None), CONNECTION)
+            -> Type::ARRAY => deciding::granted_fields),
     ];
     let deciding = [
         method!(PUBLIC "governs"(ACTION, RESOURCE_NAME, ("byName", Type::BOOL, Some("false"))) -> Type::BOOL => governs),

@@ -72,6 +72,12 @@ fn message(policy: &Policy) -> Option<(&'static str, Val)> {
     Some(("message", Val::text(policy.message.as_deref()?)))
 }
 
+/// For each state of a record, the entries of each policy's `fields`.
+pub fn field_lists(present: &[&Policy], stored: Option<&[&Policy]>) -> Val {
+    let of_state = |grants: &[&Policy]| grants.iter().map(|policy| entries(policy)).collect::<Val>();
+    [present].into_iter().chain(stored).map(of_state).collect()
+}
+
 /// A policy with its role and place; `with_trees`, also its parsed conditions.
 pub fn described(policy: &Policy, with_trees: bool) -> Val {
     let members = [
