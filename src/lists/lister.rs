@@ -3,6 +3,7 @@
 use super::{
     clause::render,
     frames::Frames,
+    nesting::Nesting,
     plan::{Planner, Shows},
     table::{Table, Target},
     tables::Tables,
@@ -44,7 +45,9 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         let (kept, is_stored) = (Arena::new(), declared.is_some_and(|resource| table.is_as_declared(&resource)));
         let (frame, wanted) = Planner { is_stored, ..self.planner(&roles, &kept) }.plan(&shows)?;
         // Only now is SQL written, so a test that the user's own values have made idle needs no column.
-        Writer { decider: self.decider, tables: Tables::new(table) }.rows_of(&frame, &wanted).map(render)
+        Writer { decider: self.decider, tables: Tables::new(table), nesting: Nesting::default() }
+            .rows_of(&frame, &wanted)
+            .map(render)
     }
 
     /// Whether some record may be granted, once all that depends only on the user and the context is settled.

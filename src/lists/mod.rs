@@ -19,6 +19,7 @@ mod json;
 mod keys;
 mod leaves;
 mod lister;
+mod nesting;
 mod order;
 mod outline;
 mod plan;

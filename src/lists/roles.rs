@@ -3,6 +3,7 @@
 use super::{
     clause::Clause,
     equality::equals,
+    nesting::Nesting,
     side::Part,
     table::{Column, Table},
 };
@@ -35,10 +36,11 @@ pub fn holding<V: Value>(
     table: &Table<'_>,
     resource: &Resource,
     roles: &[Name],
+    nesting: &Nesting,
 ) -> Result<Clause> {
     let key = table.column(&resource.key)?;
     match &resource.roles {
-        Some(RoleSource::Select(statement)) => selected(decider, table, &key, statement, roles),
+        Some(RoleSource::Select(statement)) => selected(decider, table, &key, statement, roles, nesting),
         Some(RoleSource::Map(map)) => {
             let keys = Holder { evaluator: &decider.evaluator }.keys_in_map(map, roles)?;
             // Beside an integer, `'07'` would be read as a number.
@@ -56,6 +58,7 @@ fn selected<V: Value>(
     key: &Column,
     statement: &Statement,
     roles: &[Name],
+    nesting: &Nesting,
 ) -> Result<Clause> {
     let (reader, dialect) = (decider.reader(), table.dialect()?);
     let Some(bindings) = bind(reader, statement, &Subject::of(reader.user), |_| true)? else {
@@ -89,16 +92,6 @@ fn selected<V: Value>(
     };
     let names = Query::join(roles.iter().map(|name| own.as_bytes(name.text().as_bytes())), ", ");
     let with = sql!("WITH grant_roles (k, n) AS (", statement.whole(&edits), ")");
-    Ok(Formula::Leaf(sql!(
-        outer,
-        " IN (",
-        with,
-        " SELECT ",
-        inner,
-        " FROM grant_roles WHERE ",
-        as_fetched("n"),
-        " IN (",
-        names,
-        "))"
-    )))
+    let keys = sql!(with, " SELECT ", inner, " FROM grant_roles WHERE ", as_fetched("n"), " IN (", names, ")");
+    Ok(Formula::Leaf(sql!(outer, " IN ", nesting.subquery(keys, true, dialect))))
 }

@@ -138,7 +138,7 @@ impl<'a> Table<'a> {
         Ok(format!("(SELECT {} FROM {}) AS {}", list.join(", "), quoted_table(&self.target.table)?, self.prefix()?))
     }
 
-    fn prefix(&self) -> Result<String> {
+    pub(super) fn prefix(&self) -> Result<String> {
         self.target.alias.as_deref().map_or_else(|| quoted_table(&self.target.table), quoted)
     }
 

@@ -5,6 +5,7 @@ use super::{
     clause::{Clause, inexact, render},
     keys::{KeyMatch, filter, has_values, key_match},
     leaves::TestWriter,
+    nesting::Nesting,
     roles::holding,
     table::{Column, Table},
     tables::Tables,
@@ -24,6 +25,7 @@ use crate::{
 pub struct Writer<'w, 'a, V: Value> {
     pub decider: &'w Decider<'a, V>,
     pub tables: Tables<'a>,
+    pub nesting: Nesting,
 }
 
 /// A hop's parts, as SQL.
@@ -116,8 +118,13 @@ impl<V: Value> Writer<'_, '_, V> {
                 Formula::Fixed(value) => Formula::Fixed(!value),
                 open => Formula::Leaf(sql!("COALESCE(", render(open), ", 0) = 0")),
             }),
-            Step::Holds(frame, roles) => holding(self.decider, &*self.tables.of(frame)?, resource_of(frame)?, roles),
-            Step::InTree(frame, levels) => self.in_tree(frame, levels),
+            Step::Holds(frame, roles) => {
+                holding(self.decider, &*self.tables.of(frame)?, resource_of(frame)?, roles, &self.nesting)
+            }
+            Step::InTree(frame, levels) => {
+                let tree = self.subquery(self.nesting.inside(|| self.tree(levels))?, true)?;
+                Ok(Formula::Leaf(sql!(self.key_of(frame)?.sql, " IN ", tree)))
+            }
             Step::Inexact(why) => Err(inexact(why)),
         }
     }
@@ -138,7 +145,8 @@ impl<V: Value> Writer<'_, '_, V> {
         let mut outer: Vec<_> = outer_frames(inner).into_iter().filter(|frame| frame.number != to.number).collect();
         let stands_alone = outer.is_empty();
         outer.extend((!keys.are_alike).then(|| from.clone()));
-        let mut parts = vec![has_values(&there, &target.only, true)?, required, self.rows_of(to, inner)?];
+        let mut parts =
+            vec![has_values(&there, &target.only, true)?, required, self.nesting.inside(|| self.rows_of(to, inner))?];
         for frame in outer {
             parts.push(uncached(&*self.tables.of(&frame)?)?);
         }
@@ -151,24 +159,41 @@ impl<V: Value> Writer<'_, '_, V> {
         if found.is(false) || keys.fits.is(false) {
             return Ok(Formula::Fixed(false));
         } else if keys.are_alike && stands_alone {
-            let is_among = sql!(source.sql, " IN (SELECT ", searched.sql, " FROM ", table, filter(found), ")");
+            let keys_found = self.subquery(sql!("SELECT ", searched.sql, " FROM ", table, filter(found)), true)?;
+            let is_among = sql!(source.sql, " IN ", keys_found);
             let fits = if self.tables.outer.dialect()? == Dialect::MySql { keys.fits } else { Formula::Fixed(true) };
             return Ok(Formula::all([before, fits, Formula::Leaf(is_among)]));
         }
-        let exists = sql!("EXISTS (SELECT 1 FROM ", table, filter(Formula::all([keys.is_equal, found])), ")");
+        let exists = sql!(
+            "EXISTS ",
+            self.subquery(sql!("SELECT 1 FROM ", table, filter(Formula::all([keys.is_equal, found]))), false)?
+        );
         Ok(Formula::all([before, keys.fits, Formula::Leaf(exists)]))
     }
 
     fn none_related(&self, hop: &Hop, inner: &Wanted<'_, V>) -> Result<Clause> {
-        let Join { source, keys, found, .. } = self.join(hop, inner)?;
+        let Join { source, keys, found, stands_alone, .. } = self.join(hop, inner)?;
         let is_known = Formula::any([keys.fits, Formula::Leaf(sql!(source.sql, " IS NULL"))]);
-        Ok(match Formula::all([keys.is_equal, found]) {
-            Formula::Fixed(false) => is_known,
-            found => {
-                let exists = sql!("NOT EXISTS (SELECT 1 FROM ", self.source(&hop.to)?, filter(found), ")");
-                Formula::all([is_known, Formula::Leaf(exists)])
-            }
-        })
+        if found.is(false) || keys.is_equal.is(false) {
+            return Ok(is_known);
+        }
+        let exists = sql!("NOT EXISTS ", self.matching(&hop.to, keys.is_equal, found, stands_alone)?);
+        Ok(Formula::all([is_known, Formula::Leaf(exists)]))
+    }
+
+    /// The subquery for an EXISTS.
+    fn matching(&self, frame: &Frame, is_equal: Clause, found: Clause, stands_alone: bool) -> Result<Query> {
+        let table = self.tables.of(frame)?;
+        if stands_alone && table.dialect()? == Dialect::Sqlite && !found.is(true) {
+            let rows =
+                self.nesting.inside(|| self.subquery(sql!("SELECT * FROM ", table.source()?, filter(found)), true))?;
+            return self.subquery(sql!("SELECT 1 FROM ", rows, " AS ", table.prefix()?, filter(is_equal)), false);
+        }
+        self.subquery(sql!("SELECT 1 FROM ", self.source(frame)?, filter(Formula::all([is_equal, found]))), false)
+    }
+
+    fn subquery(&self, select: Query, stands_alone: bool) -> Result<Query> {
+        Ok(self.nesting.subquery(select, stands_alone, self.tables.outer.dialect()?))
     }
 
     /// A related table for a FROM clause. MySQL lets no subquery read the table that an UPDATE or DELETE changes,
@@ -183,12 +208,11 @@ impl<V: Value> Writer<'_, '_, V> {
     }
 
     /// Each row of the recursive table has a key in its level's column, and whether it passes that level's `only`.
-    fn in_tree(&self, frame: &Frame, levels: &[Level<'_, V>]) -> Result<Clause> {
+    fn tree(&self, levels: &[Level<'_, V>]) -> Result<Query> {
         let (mut roots, mut heirs) = (Vec::new(), Vec::new());
         let is_mysql = self.tables.outer.dialect()? == Dialect::MySql;
-        let key_of = |frame: &Frame| self.tables.of(frame)?.column(&resource_of(frame)?.key);
         for (place, level) in levels.iter().enumerate() {
-            let (table, key) = (self.tables.of(&level.frame)?, key_of(&level.frame)?);
+            let (table, key) = (self.tables.of(&level.frame)?, self.key_of(&level.frame)?);
             let keys: Vec<&str> =
                 (0..levels.len()).map(|other| if other == place { &*key.sql } else { "NULL" }).collect();
             let list = sql!(keys.join(", "), ", ", render(has_values(&table, &resource_of(&level.frame)?.only, true)?));
@@ -207,8 +231,11 @@ impl<V: Value> Writer<'_, '_, V> {
             )));
             roots.extend(selects);
             for (relation, above) in &level.parents {
-                let parent =
-                    levels.get(*above).map(|level| key_of(&level.frame)).transpose()?.unwrap_or_else(|| key.clone());
+                let parent = levels
+                    .get(*above)
+                    .map(|level| self.key_of(&level.frame))
+                    .transpose()?
+                    .unwrap_or_else(|| key.clone());
                 let parent = Column { sql: format!("grant_tree.k{above}"), ..parent };
                 let keys = key_match(&table, &table.column(&relation.by)?, &parent)?;
                 let passes = Formula::Leaf(Query::plain("grant_tree.passes"));
@@ -227,8 +254,11 @@ impl<V: Value> Writer<'_, '_, V> {
         }
         let names: String = (0..levels.len()).map(|place| format!("k{place}, ")).collect();
         let rows = Query::join(roots.into_iter().chain(heirs), " UNION ");
-        let tree = sql!("WITH RECURSIVE grant_tree (", names, "passes) AS (", rows, ") SELECT k0 FROM grant_tree");
-        Ok(Formula::Leaf(sql!(key_of(frame)?.sql, " IN (", tree, ")")))
+        Ok(sql!("WITH RECURSIVE grant_tree (", names, "passes) AS (", rows, ") SELECT k0 FROM grant_tree"))
+    }
+
+    fn key_of(&self, frame: &Frame) -> Result<Column> {
+        self.tables.of(frame)?.column(&resource_of(frame)?.key)
     }
 }
 
