@@ -84,7 +84,8 @@ final class LaravelChecks
         $byHand = static function (User $user, Request $request): array {
             $readable = static fn (Builder $query): Builder
                 => $query->where('user_id', $user->id)->orWhere('status', 'live');
-            return PlainPost::collection(Post::query()->where($readable)->orderBy('id')->paginate(50))->resolve($request);
+            $posts = Post::query()->where($readable)->orderBy('id')->paginate(50);
+            return PlainPost::collection($posts)->resolve($request);
         };
         $users = [User::author(1), User::author(2)];
         return new Comparison($users, $side($granted), $side($byHand), 'a query and a resource by hand', 1.0);

@@ -12,11 +12,13 @@ use Grant\Tests\Support\Policies as P;
 /** The user is the `keeper` of the boards that it owns, and of the cards within them. */
 final class LaravelHeldRolesTest extends BoardsCase
 {
+    private const ROLES = "SELECT id, 'keeper' FROM boards WHERE owner_id = \$user.id";
+
     private function keeper($resources, $require = [])
     {
         $schema = [
             'resources' => [
-                'Board' => ['table' => 'boards', 'roles' => "SELECT id, 'keeper' FROM boards WHERE owner_id = \$user.id"],
+                'Board' => ['table' => 'boards', 'roles' => self::ROLES],
                 'Card' => ['table' => 'cards', 'within' => 'board', 'relations' => [
                     'board' => ['one' => 'Board', 'by' => 'board_id'],
                 ]],

@@ -92,7 +92,7 @@ final class LaravelInstallTest extends LaravelCase
         $this->assertSame(1, $this->command('grant:check')[0]);
         $this->command('grant:install --observe');
         $settings = require "{$this->folder->path}/config/grant.php";
-        $this->assertSame([true, true, true], [$settings['remember'], $settings['observe'], $settings['policy_required']]);
+        $this->assertSame(['policy_required', 'remember', 'observe'], array_keys($settings, true, true));
         config(['grant' => ['observe' => false] + $settings]);
         $this->gate()->policy(Invoice::class, OpenPolicy::class);
         $user = self::ann(['role' => null]);
@@ -182,6 +182,15 @@ final class LaravelInstallTest extends LaravelCase
             $this->assertStringContainsString($words, $output);
             $this->assertSame(str_starts_with($words, 'warning') ? 0 : 1, $status);
         }
+    }
+
+    public function testCheckHoldsTheResourcesAgainstTheTables()
+    {
+        $this->command('grant:install');
+        $this->pdo->exec('DROP TABLE taggables');
+        [$status, $output] = $this->command('grant:check');
+        $this->assertSame([1, 0], [$status, $this->command('grant:check --no-database')[0]]);
+        $this->assertStringContainsString('taggables', $output);
     }
 
     public function testAFileThatIsNoJsonIsLeftAsItIs()

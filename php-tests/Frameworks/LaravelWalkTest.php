@@ -5,6 +5,10 @@ declare(strict_types=1);
 namespace Grant\Tests\Frameworks;
 
 use Grant\Tests\Support\Process;
+use Illuminate\Support\Facades\DB;
+use Illuminate\Support\Facades\Schema;
+use PDO;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** The README's steps in a new application with teams. Each command and request is a process of its own. */
 final class LaravelWalkTest extends LaravelCase
@@ -16,20 +20,38 @@ final class LaravelWalkTest extends LaravelCase
         'Project' => 'extends Model { public function team() { return $this->belongsTo(Team::class); }',
     ];
 
-    protected function setUp(): void
+    public static function databases()
     {
-        parent::setUp();
+        return ['the server' => [false], 'SQLite, as a new application has' => [true]];
+    }
+
+    private function newApplication($isSqlite)
+    {
         unlink("{$this->folder->path}/policy.json");
-        array_map($this->pdo->exec(...), [
-            'ALTER TABLE users DROP role',
-            "INSERT INTO users (id, name) VALUES (3, 'Cy')",
-            'CREATE TABLE teams (id BIGINT UNSIGNED PRIMARY KEY)',
+        if ($isSqlite) {
+            $sqlite = ['driver' => 'sqlite', 'database' => $this->folder->write('database.sqlite', ''), 'prefix' => ''];
+            config(['database' => ['default' => 'sqlite', 'connections' => compact('sqlite')]]);
+            $this->configFile('database', config('database'));
+        }
+        Schema::dropAllTables();
+        Schema::create('users', fn ($table) => $table->id());
+        Schema::create('teams', fn ($table) => $table->id());
+        Schema::create('team_user', fn ($table) => [
+            $table->foreignId('team_id')->index(),
+            $table->foreignId('user_id')->index(),
+            $table->string('role'),
+        ]);
+        Schema::create('projects', fn ($table) => [
+            $table->id(),
+            $table->foreignId('team_id')->index(),
+            $table->string('name'),
+            $table->integer('budget')->nullable(),
+            $table->timestamps(),
+        ]);
+        array_map(DB::insert(...), [
+            'INSERT INTO users VALUES (1), (2), (3)',
             'INSERT INTO teams VALUES (1), (2)',
-            'CREATE TABLE team_user (team_id BIGINT UNSIGNED, user_id BIGINT UNSIGNED, role VARCHAR(255),
-                KEY (team_id), KEY (user_id))',
             "INSERT INTO team_user VALUES (1, 1, 'owner'), (1, 2, 'member'), (2, 2, 'owner')",
-            'CREATE TABLE projects (id BIGINT UNSIGNED AUTO_INCREMENT PRIMARY KEY, team_id BIGINT UNSIGNED,
-                name VARCHAR(255), budget INT, created_at TIMESTAMP NULL, updated_at TIMESTAMP NULL, KEY (team_id))',
             "INSERT INTO projects (team_id, name, budget) VALUES (1, 'Mill', 5), (2, 'Barn', 7)",
         ]);
         foreach (self::MODELS as $name => $code) {
@@ -41,8 +63,8 @@ final class LaravelWalkTest extends LaravelCase
 
     private function inApplication(...$arguments)
     {
-        $script = [__DIR__ . '/laravel/front.php', $this->folder->path];
-        return (new Process([PHP_BINARY, '-derror_reporting=E_ALL&~E_DEPRECATED', ...$script, ...$arguments]))->finish();
+        $script = ['-derror_reporting=E_ALL&~E_DEPRECATED', __DIR__ . '/laravel/front.php', $this->folder->path];
+        return (new Process([PHP_BINARY, ...$script, ...$arguments]))->finish();
     }
 
     private function visit($user, $method, $address, $input = [])
@@ -69,8 +91,11 @@ final class LaravelWalkTest extends LaravelCase
         $this->folder->write('routes/web.php', "<?php\n" . $section('php'));
     }
 
-    public function testItEndsInAGuardedListUpdateAndQuota()
+    /** @dataProvider databases */
+    #[DataProvider('databases')]
+    public function testItEndsInAGuardedListUpdateAndQuota($isSqlite)
     {
+        $this->newApplication($isSqlite);
         $this->followTheReadme();
         $this->assertStringContainsString('0 errors, 0 warnings', $this->inApplication('artisan', 'grant:check'));
 
@@ -89,7 +114,7 @@ final class LaravelWalkTest extends LaravelCase
         $this->assertSame([403, ['message' => 'A team can have three projects.']], $create(1, 1));
         $this->assertSame(
             [[1, 'Watermill'], [2, 'Barn'], [1, 'New'], [1, 'New']],
-            $this->pdo->query('SELECT team_id, name FROM projects ORDER BY id')->fetchAll(\PDO::FETCH_NUM),
+            DB::getPdo()->query('SELECT team_id, name FROM projects ORDER BY id')->fetchAll(PDO::FETCH_NUM),
         );
         $explanation = $this->inApplication('artisan', 'grant:explain', '1', 'update', 'Project', '1');
         $this->assertStringContainsString('allowed by role `owner`', $explanation);

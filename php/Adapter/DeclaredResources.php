@@ -157,7 +157,10 @@ final class DeclaredResources
     {
         [$tokens, $depth, $start, $last] = [[], 0, null, ''];
         preg_match_all(self::TOKEN, $json, $tokens, PREG_OFFSET_CAPTURE);
-        /** @var array{list<array{string, int}>} $tokens */
+        /**
+         * @mago-expect analysis:docblock-type-mismatch It does not know PREG_OFFSET_CAPTURE.
+         * @var list<array{string, int}> $found
+         */
         $found = $tokens[0];
         foreach ($found as [$token, $offset]) {
             if ($depth === 1 && $start !== null && ($token === ',' || $token === '}')) {

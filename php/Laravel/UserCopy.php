@@ -56,7 +56,8 @@ final class UserCopy
     public function hasFixedRoles(): bool
     {
         $user = $this->model;
-        $isEloquents = static fn (string $method): bool => (new ReflectionMethod($user, $method))->class === Model::class;
+        $isEloquents = static fn (string $method): bool
+            => (new ReflectionMethod($user, $method))->class === Model::class;
         $isColumn = static function (string $name) use ($user): bool {
             $cast = (string) ($user->getCasts()[$name] ?? 'string');
             return !method_exists($user, $name) && !property_exists($user, $name) && !$user->hasGetMutator($name)

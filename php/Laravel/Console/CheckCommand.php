@@ -61,12 +61,14 @@ final class CheckCommand extends Command
     private static function ofDatabase(Inspector $inspector): array
     {
         try {
+            ['errors' => $errors, 'warnings' => $warnings] = $inspector->checkResources();
             return [
-                ...self::listed($inspector->checkStatements(), true),
-                ...self::listed(ComputedColumns::warnings($inspector), false),
+                ...self::listed([...$inspector->checkStatements(), ...$errors], true),
+                ...self::listed([...$warnings, ...ComputedColumns::warnings($inspector)], false),
             ];
         } catch (DatabaseException | PDOException $failure) {
-            return [['message' => "{$failure->getMessage()}; --no-database leaves the SQL unchecked", 'isError' => true]];
+            $message = "{$failure->getMessage()}; --no-database leaves the SQL unchecked";
+            return [['message' => $message, 'isError' => true]];
         }
     }
 

@@ -8,7 +8,6 @@ use Closure;
 use Grant;
 use Illuminate\Database\Connection;
 use Illuminate\Events\Dispatcher;
-use PDO;
 use WeakMap;
 use WeakReference;
 
@@ -36,7 +35,7 @@ final class Memory
     /** It grows each time that all is forgotten. What the adapter keeps of users is valid for one of its values. */
     public int $generation = 0;
 
-    /** @var array<int, array{Connection, WeakReference<PDO>|null, int}> Each with its PDO and transaction level. */
+    /** @var array<int, array{Connection, WeakReference<object>|null, int}> With its PDO or opener, and its level. */
     private array $sources = [];
     private int|float $since = 0;
 
@@ -67,8 +66,9 @@ final class Memory
     /** Notes that something is being read from this connection, to be kept. */
     public function watch(Connection $connection): void
     {
+        /** @var object|null $pdo */
         $pdo = $connection->getRawPdo();
-        $open = $pdo instanceof PDO ? WeakReference::create($pdo) : null;
+        $open = $pdo === null ? null : WeakReference::create($pdo);
         $this->since = $this->holdsAnything ? $this->since : hrtime(true);
         $this->holdsAnything = true;
         $this->sources[spl_object_id($connection)] ??= [$connection, $open, $connection->transactionLevel()];
