@@ -153,7 +153,13 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
     #[inline(always)]
     fn truth(&self, test: &Test) -> Seen<Truth> {
         match &test.check {
-            Check::Compare(left, op, right) => Ok(compare(self.scalar(left)?, *op, self.scalar(right)?, V::ZONE)),
+            Check::Compare(Operand::Reference(left), op, Operand::Reference(right)) => {
+                let (left, right) = (self.value(left)?, self.value(right)?);
+                match left.as_integer().zip(right.as_integer()) {
+                    Some((left, right)) => Ok(Some(op.accepts(left.cmp(&right)))),
+                    None => compare_values(left, *op, right),
+                }
+            }
             other => self.other_truth(other),
         }
     }
@@ -161,6 +167,17 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
     #[inline(never)]
     fn other_truth(&self, check: &Check) -> Seen<Truth> {
         match check {
+            Check::Compare(Operand::Reference(left), op, Operand::Literal(right)) => {
+                Ok(compare(self.value(left)?.scalar_in_place()?, *op, right.scalar(V::ZONE), V::ZONE))
+            }
+            rare => self.rare_truth(rare),
+        }
+    }
+
+    #[inline(never)]
+    fn rare_truth(&self, check: &Check) -> Seen<Truth> {
+        match check {
+            Check::Compare(left, op, right) => Ok(compare(self.scalar(left)?, *op, self.scalar(right)?, V::ZONE)),
             Check::Null(reference, is_null) => Ok(Some((self.value(reference)?.kind() == Kind::Null) == *is_null)),
             Check::In(item, list) => {
                 let (candidates, item, mut truth) =
@@ -178,7 +195,6 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
         }
     }
 
-    #[inline(always)]
     fn scalar<'o>(&self, operand: &'o Operand) -> Seen<Scalar<'o>>
     where
         'g: 'o,
@@ -202,6 +218,11 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
         let value = root.field_in_place(&reference.first, is_judged)?.ok_or(Unsure)?;
         if reference.rest.is_empty() { Ok(value) } else { follow(value, reference, is_judged) }
     }
+}
+
+#[inline(never)]
+fn compare_values<V: InPlace>(left: &V, op: Op, right: &V) -> Seen<Truth> {
+    Ok(compare(left.scalar_in_place()?, op, right.scalar_in_place()?, V::ZONE))
 }
 
 #[inline(never)]

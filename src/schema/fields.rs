@@ -187,26 +187,39 @@ impl Fields {
     /// The `!` and `^` entries that catch a key.
     #[inline(always)]
     pub fn caught(&self, key: &[u8]) -> &[Special] {
-        match key {
-            [first, .., last]
-                if first.is_ascii_alphabetic()
-                    && last.is_ascii_alphanumeric()
-                    && self.outlines & outline(*first, *last) == 0 =>
-            {
-                &[]
-            }
-            _ => self.search(key),
-        }
+        if self.is_clear(key) { &[] } else { self.search(key) }
     }
 
+    /// Whether a key's first and last letters show that no entry catches it.
+    #[inline(always)]
+    fn is_clear(&self, key: &[u8]) -> bool {
+        key.first().zip(key.last()).is_some_and(|(first, last)| {
+            first.is_ascii_alphabetic() && last.is_ascii_alphanumeric() && self.outlines & outline(*first, *last) == 0
+        })
+    }
+
+    #[inline(never)]
     fn search(&self, key: &[u8]) -> &[Special] {
         if self.special.is_empty() {
             return &[];
         }
-        let folded = fold(key);
-        let from = self.special.partition_point(|entry| entry.folded < folded);
+        // Most keys that are caught are spelled as in the policy.
+        let spelled = self.special.iter().take(8).find(|entry| same(entry.name.text().as_bytes(), key));
+        match spelled {
+            Some(_) if self.special.len() == 1 => &self.special,
+            Some(entry) => self.folded_to(&entry.folded),
+            None => self.folded_to(&fold(key)),
+        }
+    }
+
+    fn folded_to(&self, folded: &[u8]) -> &[Special] {
+        let is_it = |entry: &Special| same(&entry.folded, folded);
+        let from = match self.special.len() {
+            ..=8 => self.special.iter().take_while(|entry| !is_it(entry)).count(),
+            _ => self.special.partition_point(|entry| *entry.folded < *folded),
+        };
         let rest = self.special.get(from..).unwrap_or_default();
-        rest.get(..rest.iter().take_while(|entry| entry.folded == folded).count()).unwrap_or_default()
+        rest.get(..rest.iter().take_while(|entry| is_it(entry)).count()).unwrap_or_default()
     }
 
     /// Whether a plain entry spells out this key.

@@ -4,7 +4,10 @@
 //! is first asked for, and kept.
 
 use super::rules::Rules;
-use crate::value::name::{Hashed, same};
+use crate::value::{
+    Probed,
+    name::{Hashed, same},
+};
 use hashbrown::HashTable;
 use std::{
     cell::{Cell, Ref, RefCell},
@@ -30,7 +33,7 @@ pub struct Question {
 
 /// The rules of the roles that a question has been asked for.
 #[derive(Default)]
-pub struct ByRole(HashTable<Rc<Rules>>);
+pub struct ByRole(Probed<Rc<Rules>>);
 
 impl Clone for Index {
     /// A schema is copied only to be changed, which outdates its index.
@@ -40,19 +43,14 @@ impl Clone for Index {
 }
 
 #[inline(always)]
-fn spread(hash: u64) -> u64 {
-    hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
-}
-
-#[inline(always)]
 fn mix(action: Hashed<'_>, resource: Hashed<'_>) -> u64 {
-    spread(action.hash ^ resource.hash.rotate_left(21))
+    (action.hash ^ resource.hash.rotate_left(21)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
 }
 
 impl ByRole {
     #[inline(always)]
     pub fn get(&self, role: Hashed<'_>) -> Option<&Rc<Rules>> {
-        self.0.find(spread(role.hash), |rules| same(&rules.role, role.bytes))
+        self.0.find(role.hash, move |rules| same(&rules.role, role.bytes))
     }
 }
 
@@ -104,12 +102,7 @@ impl Index {
                     asked: RefCell::default(),
                 })
             });
-        question
-            .get()
-            .asked
-            .borrow_mut()
-            .0
-            .insert_unique(spread(role.hash), rules.clone(), |rules| spread(rules.role().hash));
+        question.get().asked.borrow_mut().0.insert(role.hash, rules.clone());
         rules
     }
 

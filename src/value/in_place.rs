@@ -21,6 +21,8 @@ pub trait InPlace: Value {
     fn field_in_place(&self, name: &Name, is_judged: bool) -> Seen<Option<&Self>>;
     /// Its scalar, once it is simplified.
     fn scalar_in_place(&self) -> Seen<Scalar<'_>>;
+    /// Only of an integer itself.
+    fn as_integer(&self) -> Option<i64>;
     /// Its text, once it is spelled.
     fn name_in_place(&self) -> Seen<Hashed<'_>>;
     /// An array's values.

@@ -27,17 +27,21 @@ const DEFAULT_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[inline(always)]
 pub fn can(call: &Call<'_>) -> Result<Val> {
-    let (this, record) = (call.state::<Instance>()?, call.argument(3));
-    let is_usual = is_null_or_driver(call.argument(4))
-        && !this.has_listener()
-        && (matches!(record.kind(), Kind::Array | Kind::Object) || !call.has(3));
-    if is_usual && let Ok(asker) = Asker::of(call.argument(0), record) {
-        return match asker.can(this, call.argument(1), call.argument(2), record) {
-            Ok(allowed) => Ok(allowed.into()),
-            Err(Unsure) => can_generally(call, false),
-        };
-    }
-    can_generally(call, is_usual)
+    let this = call.state::<Instance>()?;
+    let (user, action, resource, record) = match call.arguments() {
+        _ if this.has_listener() => return can_generally(call, false),
+        [user, action, resource, record, rest @ ..]
+            if matches!(record.kind(), Kind::Array | Kind::Object) && rest.first().is_none_or(is_null_or_driver) =>
+        {
+            (user, action, resource, record)
+        }
+        [user, action, resource] => (user, action, resource, Val::null()),
+        _ => return can_generally(call, false),
+    };
+    let Ok(asker) = Asker::of(user, record) else { return can_generally(call, true) };
+    asker
+        .can(this, action, resource, record)
+        .map_or_else(|Unsure| can_generally(call, false), |allowed| Ok(allowed.into()))
 }
 
 /// The names of the user's roles. One that is a string, as most are, still takes the short way.

@@ -4,58 +4,78 @@ use super::reader::{Place, Reader};
 use crate::{
     php::zend::{Class, Object, Table, Val},
     value::{
-        InPlace, Kind, Scalar, Seen, Unsure,
+        InPlace, Kind, Probed, Scalar, Seen, Unsure,
         name::{Hashed, Name},
     },
 };
-use hashbrown::HashTable;
 use std::{cell::RefCell, rc::Rc};
 
 /// A process that loads ever new policies starts afresh here.
 const MAX_KNOWN: usize = 4096;
 
+/// It is found by the two addresses of the class and the name, joined so that with the name they tell the class.
 struct Known {
-    class: Class,
     name: Name,
+    /// The name as a PHP string.
+    key: Val,
     place: Place,
     reader: Rc<Reader>,
 }
 
 thread_local! {
     /// It holds PHP strings and class pointers, so it is emptied after each request.
-    static KNOWN: RefCell<HashTable<Known>> = const { RefCell::new(HashTable::new()) };
+    static KNOWN: RefCell<Probed<Known>> = const { RefCell::new(Probed::new()) };
 }
 
 pub fn take_places() -> impl Sized {
     KNOWN.take()
 }
 
+/// Runs `read` on what is known of a field of a class.
 #[inline(always)]
-fn hash(class: Class, name: &Name) -> u64 {
-    ((class.address() ^ name.address()) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
+fn with_known<T>(class: Class, name: &Name, read: impl FnOnce(&Known) -> Seen<T>) -> Seen<T> {
+    let (hash, address) = ((class.address() ^ name.address()) as u64, name.address());
+    KNOWN.with(
+        #[inline(always)]
+        |all| loop {
+            if let Some(known) = all.borrow().find(hash, move |known| known.name.address() == address) {
+                return read(known);
+            }
+            learn(&mut all.borrow_mut(), hash, class, name);
+        },
+    )
+}
+
+#[cold]
+#[inline(never)]
+fn learn(all: &mut Probed<Known>, hash: u64, class: Class, name: &Name) {
+    if all.count() == MAX_KNOWN {
+        *all = Probed::new();
+    }
+    let reader = Reader::of(class);
+    let (key, place) = reader.place(name.hashed());
+    all.insert(hash, Known { name: name.clone(), key, place, reader });
 }
 
 #[inline(never)]
 fn field_of_instance<'a>(object: Object<'a>, name: &Name, is_judged: bool) -> Seen<Option<&'a Val>> {
-    let class = object.class();
-    KNOWN.with(|all| {
-        let is_it = |known: &Known| known.class == class && known.name.address() == name.address();
-        if let Some(known) = all.borrow().find(hash(class, name), is_it) {
-            return known.read(object, is_judged);
-        }
-        learn(all, object, name, is_judged)
-    })
+    with_known(
+        object.class(),
+        name,
+        #[inline(always)]
+        |known| known.read(object, is_judged),
+    )
 }
 
-#[cold]
-fn learn<'a>(all: &RefCell<HashTable<Known>>, object: Object<'a>, name: &Name, judged: bool) -> Seen<Option<&'a Val>> {
-    let (class, reader) = (object.class(), Reader::of(object.class()));
-    let known = Known { class, name: name.clone(), place: reader.place(name.hashed()), reader };
-    let mut all = all.borrow_mut();
-    if all.len() == MAX_KNOWN {
-        all.clear();
-    }
-    all.insert_unique(hash(class, name), known, |known| hash(known.class, &known.name)).get().read(object, judged)
+/// A field's name and value, of an object that is more than a `stdClass`.
+#[inline(always)]
+pub fn entry_in_place(object: Object<'_>, name: &Name) -> Seen<Option<(Val, Val)>> {
+    with_known(
+        object.class(),
+        name,
+        #[inline(always)]
+        |known| Ok(known.read(object, false)?.map(|value| (known.key.clone(), value.clone()))),
+    )
 }
 
 impl Known {
@@ -116,6 +136,11 @@ impl InPlace for Val {
     #[inline(always)]
     fn scalar_in_place(&self) -> Seen<Scalar<'_>> {
         Ok(if self.kind() == Kind::Object { self.enum_value()? } else { self }.as_scalar())
+    }
+
+    #[inline(always)]
+    fn as_integer(&self) -> Option<i64> {
+        if let Scalar::Int(number) = self.as_scalar() { Some(number) } else { None }
     }
 
     #[inline(always)]

@@ -287,14 +287,15 @@ impl Reader {
         field
     }
 
-    pub fn place(&self, name: Hashed<'_>) -> Place {
+    /// A field's name and place.
+    pub fn place(&self, name: Hashed<'_>) -> (Val, Place) {
         let field = self.field(name);
         let declared = |storage, property: &Val, is_behind_getter| Place::Declared {
             storage,
             property: property.clone(),
             is_behind_getter,
         };
-        match (field.public, &field.getter) {
+        let place = match (field.public, &field.getter) {
             _ if self.is_eloquent || self.hands_on() => Place::Computed,
             (Some(property), _) => {
                 self.class.storage(property).map_or(Place::Computed, |storage| declared(storage, &field.name, false))
@@ -304,7 +305,8 @@ impl Reader {
                 Place::Undeclared { has_fallback: self.offsets.is_some() || self.magic.is_some() }
             }
             _ => Place::Computed,
-        }
+        };
+        (field.name.clone(), place)
     }
 
     /// Whether a property's value is known to be no change that Doctrine has yet to flush. No PHP code runs.

@@ -38,6 +38,19 @@ unsafe fn chain(table: *const HashTable, hash: u64) -> *mut u32 {
     unsafe { buckets(table).cast::<u32>().offset((hash as u32 | (*table).nTableMask) as i32 as isize) }
 }
 
+#[inline(always)]
+fn next_in_chain(bucket: &Bucket) -> u32 {
+    // SAFETY: in a bucket, the zval's spare word is this.
+    unsafe { bucket.val.u2.next }
+}
+
+/// The bucket is one in use.
+#[inline(always)]
+fn has_key(bucket: &Bucket, key: &[u8]) -> bool {
+    // SAFETY: such a bucket has a live key or none.
+    !bucket.key.is_null() && same(unsafe { bytes_of(bucket.key) }, key)
+}
+
 /// A table that does not change while it is borrowed.
 #[derive(Clone, Copy)]
 pub struct Table<'a>(*mut HashTable, PhantomData<&'a Val>);
@@ -68,19 +81,31 @@ impl<'a> Table<'a> {
 
     #[inline(always)]
     fn bucket(self, key: Hashed<'_>) -> Option<&'a Bucket> {
-        // SAFETY: this is PHP's own search. Packed and empty tables have two chains, both empty.
-        unsafe {
-            let data = buckets(self.0);
-            let mut index = *chain(self.0, key.hash);
-            while index != ffi::GRANT_END_OF_CHAIN {
-                let bucket = &*data.add(index as usize);
-                if bucket.h == key.hash && !bucket.key.is_null() && same(bytes_of(bucket.key), key.bytes) {
-                    return Some(bucket);
-                }
-                index = bucket.val.u2.next;
+        // SAFETY: packed and empty tables have two chains, both empty.
+        let found = self.next_with_hash(unsafe { *chain(self.0, key.hash) }, key.hash)?;
+        // The texts are compared outside the loop, where the compiler would prepare for each length beforehand.
+        if has_key(found, key.bytes) { Some(found) } else { self.bucket_after(found, key.bytes) }
+    }
+
+    /// The first such bucket of a chain, from `index` on.
+    #[inline(always)]
+    fn next_with_hash(self, mut index: u32, hash: u64) -> Option<&'a Bucket> {
+        while index != ffi::GRANT_END_OF_CHAIN {
+            // SAFETY: a chain leads only to buckets in use.
+            let bucket = unsafe { &*buckets(self.0).add(index as usize) };
+            if bucket.h == hash {
+                return Some(bucket);
             }
+            index = next_in_chain(bucket);
         }
         None
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bucket_after(self, other: &'a Bucket, key: &[u8]) -> Option<&'a Bucket> {
+        let next = |bucket: &&'a Bucket| self.next_with_hash(next_in_chain(bucket), bucket.h);
+        std::iter::successors(next(&other), next).find(|bucket| has_key(bucket, key))
     }
 
     /// The value under a text key, unless it is a reference, whose content could change while borrowed.

@@ -51,6 +51,11 @@ impl<'a> Call<'a> {
     }
 
     #[inline(always)]
+    pub fn arguments(&self) -> &'a [Val] {
+        self.arguments
+    }
+
+    #[inline(always)]
     pub fn has(&self, index: usize) -> bool {
         index < self.arguments.len()
     }
