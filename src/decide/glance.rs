@@ -5,7 +5,7 @@
 
 use crate::{
     condition::{Check, Condition, Node, Op, Operand, Reference, Root, Test, Truth, compare::compare, date},
-    schema::{Policy, Rules, Trial, try_in_order},
+    schema::{Ownership, Policy, Question, Rules, Trial, try_in_order},
     value::{InPlace, Kind, Scalar, Seen, Unsure},
 };
 use std::cell::OnceCell;
@@ -27,10 +27,27 @@ impl<'a, V: InPlace> Glance<'a, V> {
     /// The policy that grants, for a user with just this role.
     #[inline(always)]
     pub fn sole_grant<'r>(&self, rules: &'r Rules, record: &V) -> Seen<Option<&'r Policy>> {
+        match &rules.ownership {
+            _ if !rules.is_simple => Err(Unsure),
+            Some(ownership) => Ok(self.owns(ownership, record)?.then_some(&*ownership.policy)),
+            None => self.first_grant(rules, record),
+        }
+    }
+
+    #[inline(always)]
+    fn owns(&self, ownership: &Ownership, record: &V) -> Seen<bool> {
+        let owner = record.field_in_place(&ownership.of_record, true)?.ok_or(Unsure)?;
+        let user = self.user.field_in_place(&ownership.of_user, false)?.ok_or(Unsure)?;
+        match owner.as_integer().zip(user.as_integer()) {
+            Some((owner, user)) => Ok(owner == user),
+            None => Ok(compare_values(owner, Op::Eq, user)? == Some(true)),
+        }
+    }
+
+    #[inline(never)]
+    fn first_grant<'r>(&self, rules: &'r Rules, record: &V) -> Seen<Option<&'r Policy>> {
         let on = OnRecord { glance: self, record };
-        if !rules.is_simple {
-            return Err(Unsure);
-        } else if rules.policies.is_empty() || !on.meets_require(rules)? {
+        if rules.policies.is_empty() || !on.meets_require(rules)? {
             return Ok(None);
         }
         Ok(on.deciding(rules)?.filter(|policy| !policy.is_ban()))
@@ -38,15 +55,15 @@ impl<'a, V: InPlace> Glance<'a, V> {
 
     /// Whether a role grants and none bans. The roles may come in any order, and more than once.
     #[inline(never)]
-    pub fn is_granted<'r>(&self, roles: impl Iterator<Item = Seen<&'r Rules>>, record: &V) -> Seen<bool> {
+    pub fn is_granted(&self, question: &Question, roles: impl Iterator<Item = Seen<&'a V>>, record: &V) -> Seen<bool> {
         let on = OnRecord { glance: self, record };
         let mut found = Findings { is_required_met: None, first_granting: None, is_banned: false };
-        for rules in roles {
-            let rules = rules?;
+        for role in roles {
+            let rules = question.rules(role?.name_in_place()?).ok_or(Unsure)?;
             if !rules.is_simple {
                 return Err(Unsure);
             } else if !rules.policies.is_empty() {
-                on.add_role(rules, &mut found)?;
+                on.add_role(&rules, &mut found)?;
             }
         }
         Ok(found.first_granting.is_some() && !found.is_banned)
@@ -100,6 +117,11 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
     fn add_role(&self, rules: &Rules, found: &mut Findings) -> Seen<()> {
         let is_outranked = found.first_granting.is_some_and(|first| first <= rules.rank);
         if is_outranked && !rules.has_ban {
+            return Ok(());
+        }
+        if let Some(ownership) = &rules.ownership {
+            found.first_granting =
+                self.glance.owns(ownership, self.record)?.then_some(rules.rank).or(found.first_granting);
             return Ok(());
         }
         let is_met = found.is_required_met.map_or_else(|| self.meets_require(rules), Ok)?;

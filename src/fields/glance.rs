@@ -1,5 +1,5 @@
-//! The allowed fields of an array, and of the arrays within it, at a glance. Where this is unsure, a `Viewer` starts
-//! afresh.
+//! A record's allowed fields at a glance: a list of them from any record, and `*` or sub-objects from arrays. Where this
+//! is unsure, a `Viewer` starts afresh.
 
 use crate::{
     decide::Glance,
@@ -12,7 +12,7 @@ const MAX_VISITS: usize = 1000;
 const MAX_DEPTH: usize = 8;
 
 /// One record, for a user with one role.
-pub struct ArrayViewer<'g, V> {
+pub struct QuickViewer<'g, V> {
     glance: &'g Glance<'g, V>,
     schema: &'g Schema,
     /// The role's rules for the record itself.
@@ -20,23 +20,23 @@ pub struct ArrayViewer<'g, V> {
     visits: usize,
 }
 
-impl<'g, V: InPlace> ArrayViewer<'g, V> {
+impl<'g, V: InPlace> QuickViewer<'g, V> {
     #[inline(always)]
     pub fn new(glance: &'g Glance<'g, V>, schema: &'g Schema, rules: &'g Rules) -> Self {
         Self { glance, schema, rules, visits: 0 }
     }
 
     #[inline(always)]
-    pub fn allowed_fields(&mut self, fields: &Fields, array: &V) -> Seen<V> {
-        self.fields_at(0, fields, array)
+    pub fn allowed_fields(&mut self, fields: &Fields, record: &V) -> Seen<V> {
+        self.fields_at(0, fields, record)
     }
 
     #[inline(always)]
-    fn fields_at(&mut self, depth: usize, fields: &Fields, array: &V) -> Seen<V> {
+    fn fields_at(&mut self, depth: usize, fields: &Fields, record: &V) -> Seen<V> {
         match (fields.star, fields.has_nested) {
-            (false, false) => array.pick(&fields.plain).map(V::array).map_err(|_| Unsure),
-            (true, false) => all_but_hidden(fields, array),
-            (_, true) => self.with_sub_objects(depth, fields, array),
+            (false, false) => record.pick_in_place(&fields.plain),
+            (true, false) => all_but_hidden(fields, record),
+            (_, true) => self.with_sub_objects(depth, fields, record),
         }
     }
 

@@ -10,7 +10,7 @@ use crate::value::{
 };
 use hashbrown::HashTable;
 use std::{
-    cell::{Cell, Ref, RefCell},
+    cell::{Cell, RefCell},
     rc::Rc,
 };
 
@@ -28,12 +28,9 @@ pub struct Question {
     action: Box<[u8]>,
     resource: Box<[u8]>,
     hash: u64,
-    asked: RefCell<ByRole>,
+    /// By the hash of each role that it has been asked for.
+    asked: RefCell<Probed<Rc<Rules>>>,
 }
-
-/// The rules of the roles that a question has been asked for.
-#[derive(Default)]
-pub struct ByRole(Probed<Rc<Rules>>);
 
 impl Clone for Index {
     /// A schema is copied only to be changed, which outdates its index.
@@ -47,18 +44,18 @@ fn mix(action: Hashed<'_>, resource: Hashed<'_>) -> u64 {
     (action.hash ^ resource.hash.rotate_left(21)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
 }
 
-impl ByRole {
-    #[inline(always)]
-    pub fn get(&self, role: Hashed<'_>) -> Option<&Rc<Rules>> {
-        self.0.find(role.hash, move |rules| same(&rules.role, role.bytes))
-    }
-}
-
 impl Question {
-    /// No rules may be asked of the schema while this is borrowed.
+    /// `None` for a role that it has not been asked for.
     #[inline(always)]
-    pub fn asked(&self) -> Ref<'_, ByRole> {
-        self.asked.borrow()
+    pub fn rules(&self, role: Hashed<'_>) -> Option<Rc<Rules>> {
+        self.asked
+            .borrow()
+            .find(
+                role.hash,
+                #[inline(always)]
+                move |rules| same(&rules.role, role.bytes),
+            )
+            .cloned()
     }
 
     #[inline(always)]
@@ -80,7 +77,7 @@ impl Index {
         names @ [role, action, resource]: [Hashed<'_>; 3],
         resolve: impl FnOnce() -> Rules,
     ) -> Rc<Rules> {
-        let known = self.question(action, resource).and_then(|question| question.asked().get(role).cloned());
+        let known = self.question(action, resource).and_then(|question| question.rules(role));
         known.unwrap_or_else(|| self.remember(names, resolve()))
     }
 
@@ -102,7 +99,7 @@ impl Index {
                     asked: RefCell::default(),
                 })
             });
-        question.get().asked.borrow_mut().0.insert(role.hash, rules.clone());
+        question.get().asked.borrow_mut().insert(role.hash, rules.clone());
         rules
     }
 

@@ -5,6 +5,7 @@
 
 use super::{
     binding::{Binding, Helps, bind},
+    ownership::Ownership,
     policy::{Policy, Role},
     require::Requirements,
     resources::{Relation, Resource, ResourceId, Resources},
@@ -37,6 +38,7 @@ pub struct Rules {
     pub upward: Option<Rc<Relation>>,
     /// Whether it is a defined role that a user can have.
     pub is_own_role: bool,
+    pub ownership: Option<Ownership>,
     /// The role's number in the schema; `None` for an unknown role.
     pub rank: Option<usize>,
     pub role: Box<[u8]>,
@@ -150,6 +152,7 @@ impl Declarations<'_> {
         let is_relational = on_relations || has_delegation || (declared.is_some() && is_creation(action.bytes));
         Rules {
             has_ban: !parents.is_empty() || policies.iter().any(|policy| policy.is_ban()),
+            ownership: Ownership::of(&policies).filter(|_| require.is_empty()),
             is_simple: parents.is_empty() && !is_relational,
             total_ban: total_ban(&policies).or_else(|| parents.iter().find_map(|parent| total_ban(parent))),
             candidate: policies.iter().find(|policy| policy.could_grant()).cloned(),

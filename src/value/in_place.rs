@@ -29,6 +29,8 @@ pub trait InPlace: Value {
     fn items_in_place(&self) -> Seen<impl Iterator<Item = Seen<&Self>>>;
     /// Whether it is an array with no text among its keys.
     fn is_list(&self) -> bool;
+    /// An array or object, as it is itself, of what it shows under these names, which are all different.
+    fn pick_in_place(&self, names: &[Name]) -> Seen<Self>;
     /// A copy of an array whose keys are all text. `each` gives an entry's new value, or `None` to leave it out.
     fn copy_with(&self, each: impl FnMut(&[u8], &Self) -> Seen<Option<Self>>) -> Seen<Self>;
 }

@@ -1,7 +1,12 @@
 //! Names of roles, resources and fields: prepared once, matched exactly or loosely.
 
 use smallvec::SmallVec;
-use std::{cell::RefCell, fmt, rc::Rc, sync::OnceLock};
+use std::{
+    cell::{Cell, RefCell},
+    fmt,
+    rc::Rc,
+    sync::OnceLock,
+};
 
 static HASHER: OnceLock<fn(&[u8]) -> u64> = OnceLock::new();
 
@@ -32,7 +37,11 @@ struct Prepared {
     hash: u64,
     index: Option<i64>,
     text: Box<str>,
+    hints: [Cell<Hint>; 2],
 }
+
+/// A host's note on where it last found the field of some name. Only the host gives the numbers a meaning.
+pub type Hint = [u64; 4];
 
 impl Name {
     /// A policy repeats a few names many times, so the names made last are shared.
@@ -43,7 +52,7 @@ impl Name {
         let hash = Hashed::new(text.as_bytes()).hash;
         let make = || {
             let index = text.parse::<i64>().ok().filter(|index| index.to_string() == text && *index != i64::MIN);
-            Self(Rc::new(Prepared { hash, index, text: text.into() }))
+            Self(Rc::new(Prepared { hash, index, text: text.into(), hints: Default::default() }))
         };
         RECENT.with_borrow_mut(|recent| match recent.get_mut(hash as usize % 256) {
             Some(Some(known)) if same(known.text().as_bytes(), text.as_bytes()) => known.clone(),
@@ -60,6 +69,13 @@ impl Name {
     #[inline]
     pub fn hashed(&self) -> Hashed<'_> {
         Hashed { bytes: self.0.text.as_bytes(), hash: self.0.hash }
+    }
+
+    /// One for records, and one for everything else.
+    #[inline(always)]
+    pub fn hint(&self, is_of_record: bool) -> &Cell<Hint> {
+        let [of_record, other] = &self.0.hints;
+        if is_of_record { of_record } else { other }
     }
 
     /// The same for a name and its clones, and for no other while one of them lives.
@@ -88,13 +104,17 @@ pub fn same(a: &[u8], b: &[u8]) -> bool {
     fn ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
     }
-    a.len() == b.len()
-        && match a.len() {
-            8..=16 => ends::<8>(a, b),
-            4..=7 => ends::<4>(a, b),
-            2..=3 => ends::<2>(a, b),
-            _ => a == b,
-        }
+    if a.len() != b.len() {
+        false
+    } else if a.len() >= 8 {
+        if a.len() <= 16 { ends::<8>(a, b) } else { a == b }
+    } else if a.len() >= 4 {
+        ends::<4>(a, b)
+    } else if a.len() >= 2 {
+        ends::<2>(a, b)
+    } else {
+        a.first() == b.first()
+    }
 }
 
 pub type Folded = SmallVec<[u8; 32]>;

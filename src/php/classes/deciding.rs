@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Failure, Result,
     decide::{self, Explanation, Permission, Trace, changes, role_field, role_names, user_as_stored},
-    fields::{self, ArrayViewer, Viewer},
+    fields::{self, QuickViewer, Viewer},
     lists::{Lister, Target},
     php::{
         database::{Connection, is_null_or_driver},
@@ -79,7 +79,7 @@ fn can_generally(call: &Call<'_>, may_glance: bool) -> Result<Val> {
             return Ok(allowed);
         }
         if let [role] = roles
-            && let Some(rules) = this.rules([role, action, resource])
+            && let Some(rules) = this.rules([role, action, resource]).filter(|rules| !rules.is_relational)
         {
             return Ok(decider.sole_grant(&rules, &record)?.is_some());
         }
@@ -125,10 +125,7 @@ pub fn access(call: &Call<'_>) -> Result<Val> {
         && let Ok(grant) = glance.sole_grant(rules, record)
     {
         let Some(policy) = grant else { return Ok(Val::NULL) };
-        if record.kind() == Kind::Array
-            && let Ok(shown) =
-                ArrayViewer::new(&glance, &permission.schema, rules).allowed_fields(&policy.fields, record)
-        {
+        if let Ok(shown) = QuickViewer::new(&glance, &permission.schema, rules).allowed_fields(&policy.fields, record) {
             return Ok(shown);
         }
         return project(call, permission, policy);

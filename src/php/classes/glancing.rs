@@ -4,7 +4,7 @@ use super::{actor, instance::Instance};
 use crate::{
     decide::{Glance, role_field_in_place},
     php::zend::Val,
-    schema::{ByRole, Rules},
+    schema::Rules,
     value::{
         InPlace, Kind, Seen, Unsure, Value,
         name::{Hashed, same},
@@ -64,14 +64,21 @@ impl<'a> Asker<'a> {
 
     #[inline(always)]
     pub fn can(self, this: &Instance, action: &Val, resource: &Val, record: &Val) -> Seen<bool> {
-        let question = this.question(action, resource).ok_or(Unsure)?;
-        let (asked, glance) = (question.asked(), self.glance(this));
         match self.roles {
             Roles::Field(role) if role.kind() != Kind::Array => {
-                Ok(glance.sole_grant(rules_of(&asked, role)?, record)?.is_some())
+                let rules = this.rules([role, action, resource]).ok_or(Unsure)?;
+                Ok(self.glance(this).sole_grant(&rules, record)?.is_some())
             }
-            Roles::Field(list) => glance.is_granted(list.items_in_place()?.map(|role| rules_of(&asked, role?)), record),
-            Roles::Names(names) => glance.is_granted(names.iter().map(|role| rules_of(&asked, role)), record),
+            _ => self.can_in_some_role(this, action, resource, record),
+        }
+    }
+
+    #[inline(never)]
+    fn can_in_some_role(self, this: &Instance, action: &Val, resource: &Val, record: &Val) -> Seen<bool> {
+        let (question, glance) = (this.question(action, resource).ok_or(Unsure)?, self.glance(this));
+        match self.roles {
+            Roles::Field(list) => glance.is_granted(&question, list.items_in_place()?, record),
+            Roles::Names(names) => glance.is_granted(&question, names.iter().map(Ok), record),
         }
     }
 
@@ -88,11 +95,6 @@ impl<'a> Asker<'a> {
             Roles::Names(_) => false,
         }
     }
-}
-
-#[inline(always)]
-fn rules_of<'r>(asked: &'r ByRole, role: &Val) -> Seen<&'r Rules> {
-    asked.get(role.name_in_place()?).map(|rules| &**rules).ok_or(Unsure)
 }
 
 /// Whether the keys above carry the hashes of the PHP that is running. A wrong one would make `role` seem missing.

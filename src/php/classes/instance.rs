@@ -9,10 +9,10 @@ use crate::{
         zend::{Native, Registered, Val},
     },
     schema::{Question, Rules, Schema},
-    value::Kind,
+    value::{InPlace, Kind},
 };
 use std::{
-    cell::{Cell, OnceCell, Ref, RefCell},
+    cell::{Cell, OnceCell, RefCell},
     rc::Rc,
     time::Duration,
 };
@@ -39,6 +39,19 @@ struct Recent {
     /// Held so that no other string can take their addresses, and none is changed in place.
     names: [Val; 2],
     question: Rc<Question>,
+    /// The role that it was last asked for, held likewise.
+    last: Option<(Val, Rc<Rules>)>,
+}
+
+impl Recent {
+    #[inline(never)]
+    fn look_up(&mut self, role: &Val) -> Option<Rc<Rules>> {
+        let rules = self.question.rules(role.name_in_place().ok()?)?;
+        if role.as_bytes().is_some() {
+            self.last = Some((role.clone(), rules.clone()));
+        }
+        Some(rules)
+    }
 }
 
 thread_local! {
@@ -155,35 +168,38 @@ impl Instance {
         self.has_listener.get()
     }
 
-    /// The question in two PHP strings; `None` if one is no string, or the schema has not been asked it.
+    /// Runs `read` on the entry for two PHP strings, unless one is no string or the schema has not been asked about them.
     #[inline(always)]
-    pub fn question(&self, action: &Val, resource: &Val) -> Option<Ref<'_, Question>> {
+    fn with_recent<T>(&self, action: &Val, resource: &Val, read: impl FnOnce(&mut Recent) -> Option<T>) -> Option<T> {
         action.as_bytes().zip(resource.as_bytes())?;
-        let asked = [action.address(), resource.address()];
-        let place = ((action.address() >> 5) ^ (resource.address() >> 3)) % RECENT;
-        let known = Ref::filter_map(self.recent.borrow(), |recent| {
-            let Recent { names, question } = recent.get(place)?.as_ref()?;
-            (names.each_ref().map(Val::address) == asked).then_some(&**question)
-        });
-        if let Ok(question) = known {
-            return Some(question);
+        let mut all = self.recent.borrow_mut();
+        let entry = all.get_mut(((action.address() >> 5) ^ (resource.address() >> 3)) % RECENT)?;
+        match entry {
+            Some(Recent { names: [a, b], .. })
+                if a.address() == action.address() && b.address() == resource.address() => {}
+            _ => self.look_up(action, resource, entry),
         }
-        drop(known);
-        self.look_up(action, resource, place)
+        read(entry.as_mut()?)
     }
 
     #[inline(never)]
-    fn look_up(&self, action: &Val, resource: &Val, place: usize) -> Option<Ref<'_, Question>> {
-        let question = self.schema.borrow().as_ref()?.question(action.as_hashed()?, resource.as_hashed()?)?;
-        *self.recent.borrow_mut().get_mut(place)? =
-            Some(Recent { names: [action.clone(), resource.clone()], question });
-        Ref::filter_map(self.recent.borrow(), |recent| Some(&*recent.get(place)?.as_ref()?.question)).ok()
+    fn look_up(&self, action: &Val, resource: &Val, entry: &mut Option<Recent>) {
+        let question = || self.schema.borrow().as_ref()?.question(action.as_hashed()?, resource.as_hashed()?);
+        *entry = question().map(|question| Recent { names: [action.clone(), resource.clone()], question, last: None });
     }
 
-    /// The rules for three PHP strings; `None` if one is no string, or they are relational or have not been asked for.
+    #[inline(always)]
+    pub fn question(&self, action: &Val, resource: &Val) -> Option<Rc<Question>> {
+        self.with_recent(action, resource, |recent| Some(recent.question.clone()))
+    }
+
+    /// `None` if one is no name, or the schema has not been asked for these rules.
     #[inline(always)]
     pub fn rules(&self, [role, action, resource]: [&Val; 3]) -> Option<Rc<Rules>> {
-        self.question(action, resource)?.asked().get(role.as_hashed()?).filter(|rules| !rules.is_relational).cloned()
+        self.with_recent(action, resource, |recent| match &recent.last {
+            Some((last, rules)) if last.address() == role.address() && role.as_bytes().is_some() => Some(rules.clone()),
+            _ => recent.look_up(role),
+        })
     }
 
     #[inline(always)]

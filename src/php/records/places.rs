@@ -2,13 +2,17 @@
 
 use super::reader::{Place, Reader};
 use crate::{
-    php::zend::{Class, Object, Table, Val},
+    php::zend::{ArrayBuilder, Class, Object, Storage, Table, Val},
     value::{
-        InPlace, Kind, Probed, Scalar, Seen, Unsure,
+        InPlace, Kind, Probed, Scalar, Seen, Unsure, Value,
         name::{Hashed, Name},
     },
 };
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::RefCell,
+    rc::Rc,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
 
 /// A process that loads ever new policies starts afresh here.
 const MAX_KNOWN: usize = 4096;
@@ -27,55 +31,108 @@ thread_local! {
     static KNOWN: RefCell<Probed<Known>> = const { RefCell::new(Probed::new()) };
 }
 
+/// Grows with each request that ends, on any thread. A hint from an earlier era may name a class that is gone.
+static ERA: AtomicU64 = AtomicU64::new(1);
+
 pub fn take_places() -> impl Sized {
+    ERA.fetch_add(1, Relaxed);
     KNOWN.take()
 }
 
-/// Runs `read` on what is known of a field of a class.
 #[inline(always)]
-fn with_known<T>(class: Class, name: &Name, read: impl FnOnce(&Known) -> Seen<T>) -> Seen<T> {
-    let (hash, address) = ((class.address() ^ name.address()) as u64, name.address());
-    KNOWN.with(
-        #[inline(always)]
-        |all| loop {
-            if let Some(known) = all.borrow().find(hash, move |known| known.name.address() == address) {
-                return read(known);
-            }
-            learn(&mut all.borrow_mut(), hash, class, name);
-        },
-    )
+fn hash(class: Class, name: &Name) -> u64 {
+    (class.address() ^ name.address()) as u64
 }
 
+#[inline(always)]
+fn find<'k>(all: &'k Probed<Known>, class: Class, name: &Name) -> Option<&'k Known> {
+    let address = name.address();
+    all.find(hash(class, name), move |known| known.name.address() == address)
+}
+
+/// Nothing is borrowed while PHP allocates, since running out of memory would leave it so.
 #[cold]
 #[inline(never)]
-fn learn(all: &mut Probed<Known>, hash: u64, class: Class, name: &Name) {
-    if all.count() == MAX_KNOWN {
-        *all = Probed::new();
-    }
+fn learn(class: Class, name: &Name) {
     let reader = Reader::of(class);
     let (key, place) = reader.place(name.hashed());
-    all.insert(hash, Known { name: name.clone(), key, place, reader });
+    KNOWN.with_borrow_mut(|all| {
+        if all.count() == MAX_KNOWN {
+            *all = Probed::new();
+        }
+        all.insert(hash(class, name), Known { name: name.clone(), key, place, reader });
+    });
+}
+
+/// A name is mostly asked of the class that it was last asked of, and then its hint spares the search. For a record,
+/// a hint also ends when a class is loaded, which could be Doctrine's.
+#[inline(always)]
+fn field_of_instance<'a>(object: Object<'a>, name: &Name, is_judged: bool) -> Seen<Option<&'a Val>> {
+    let [class, era, loaded, storage] = name.hint(is_judged).get();
+    if class == object.class().address() as u64
+        && era == ERA.load(Relaxed)
+        && !object.has_table()
+        && let Some(value) = Storage(storage).peek(object)
+        && (!is_judged || loaded == Class::loaded_count() as u64)
+    {
+        return Ok(Some(value));
+    }
+    search(object, name, is_judged)
 }
 
 #[inline(never)]
-fn field_of_instance<'a>(object: Object<'a>, name: &Name, is_judged: bool) -> Seen<Option<&'a Val>> {
-    with_known(
-        object.class(),
-        name,
-        #[inline(always)]
-        |known| known.read(object, is_judged),
-    )
+fn search<'a>(object: Object<'a>, name: &Name, is_judged: bool) -> Seen<Option<&'a Val>> {
+    let class = object.class();
+    let read = |all: &Probed<Known>| {
+        let known = find(all, class, name)?;
+        let value = known.read(object, is_judged);
+        if let Place::Declared { storage, .. } = known.place
+            && (!is_judged || known.reader.is_without_doctrine())
+        {
+            name.hint(is_judged).set([
+                class.address() as u64,
+                ERA.load(Relaxed),
+                Class::loaded_count() as u64,
+                storage.0,
+            ]);
+        }
+        Some(value)
+    };
+    loop {
+        match KNOWN.with_borrow(read) {
+            Some(value) => return value,
+            None => learn(class, name),
+        }
+    }
 }
 
-/// A field's name and value, of an object that is more than a `stdClass`.
-#[inline(always)]
-pub fn entry_in_place(object: Object<'_>, name: &Name) -> Seen<Option<(Val, Val)>> {
-    with_known(
-        object.class(),
-        name,
-        #[inline(always)]
-        |known| Ok(known.read(object, false)?.map(|value| (known.key.clone(), value.clone()))),
-    )
+/// Adds the fields of these names to an array that has room for them. It stops at a name that is not learnt yet.
+#[inline(never)]
+fn pick_known(object: Object<'_>, names: &[Name], result: &mut ArrayBuilder) -> Seen<usize> {
+    KNOWN.with_borrow(|all| {
+        for (done, name) in names.iter().enumerate() {
+            let Some(known) = find(all, object.class(), name) else { return Ok(done) };
+            if known.reader.chooses_its_output() || name.index().is_some() {
+                return Err(Unsure);
+            } else if let Some(value) = known.read(object, false)? {
+                result.insert(known.key.clone(), value.clone());
+            }
+        }
+        Ok(names.len())
+    })
+}
+
+#[inline(never)]
+fn pick_of_instance(object: Object<'_>, mut names: &[Name]) -> Seen<Val> {
+    names.first().ok_or(Unsure)?;
+    let mut result = ArrayBuilder::keyed(names.len());
+    loop {
+        names = names.get(pick_known(object, names, &mut result)?..).unwrap_or_default();
+        match names.first() {
+            Some(name) => learn(object.class(), name),
+            None => return Ok(result.into_object()),
+        }
+    }
 }
 
 impl Known {
@@ -159,6 +216,15 @@ impl InPlace for Val {
     #[inline]
     fn is_list(&self) -> bool {
         self.as_array().is_some_and(Table::is_list)
+    }
+
+    #[inline(always)]
+    fn pick_in_place(&self, names: &[Name]) -> Seen<Self> {
+        match self.as_object() {
+            None => self.pick(names).map(ArrayBuilder::finish).map_err(|_| Unsure),
+            Some(object) if object.is_plain() => self.pick(names).map(ArrayBuilder::into_object).map_err(|_| Unsure),
+            Some(object) => pick_of_instance(object, names),
+        }
     }
 
     #[inline(always)]

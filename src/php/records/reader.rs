@@ -309,6 +309,17 @@ impl Reader {
         (field.name.clone(), place)
     }
 
+    /// Whether `is_stored` is true of every value, until another class is loaded.
+    #[inline(always)]
+    pub fn is_without_doctrine(&self) -> bool {
+        self.mapping.is_unused()
+    }
+
+    #[inline(always)]
+    pub fn chooses_its_output(&self) -> bool {
+        self.serializer.is_some() || self.hands_on()
+    }
+
     /// Whether a property's value is known to be no change that Doctrine has yet to flush. No PHP code runs.
     #[inline(always)]
     pub fn is_stored(&self, object: Object<'_>, property: &Val, value: &Val) -> bool {

@@ -2,14 +2,13 @@
 
 use super::{
     identity, lazy,
-    places::entry_in_place,
     reader::{self, MAX_HANDOVERS, Reader, endless, reader},
 };
 use crate::{
     Failure, Result,
     php::zend::{self, ArrayBuilder, Known, Object, Table, Val},
     value::{
-        Kind, Scalar, Unsure, Value, Zone,
+        Kind, Scalar, Value, Zone,
         name::{Name, printable},
     },
 };
@@ -17,22 +16,13 @@ use crate::{
 impl Val {
     #[inline(never)]
     fn object_entry(&self, name: &Name) -> Result<Option<(Val, Val)>> {
-        self.as_object().map_or(Ok(None), |object| entry_of(object, name))
+        let Some(object) = self.as_object() else { return Ok(None) };
+        let entry = match object.is_plain() {
+            true => object.plain_entry(name.hashed()),
+            false => Reader::of(object.class()).read(object, name.hashed())?,
+        };
+        Ok(entry.map(|(key, value)| (name.index().map_or(key, Val::from), value)))
     }
-}
-
-#[inline(always)]
-fn entry_of(object: Object<'_>, name: &Name) -> Result<Option<(Val, Val)>> {
-    let entry = match object.is_plain() {
-        true => object.plain_entry(name.hashed()),
-        false => entry_in_place(object, name).or_else(|Unsure| computed_entry(object, name))?,
-    };
-    Ok(entry.map(|(key, value)| (name.index().map_or(key, Val::from), value)))
-}
-
-#[inline(never)]
-fn computed_entry(object: Object<'_>, name: &Name) -> Result<Option<(Val, Val)>> {
-    Reader::of(object.class()).read(object, name.hashed())
 }
 
 impl Value for Val {
@@ -156,10 +146,14 @@ impl Value for Val {
             }
             return Ok(result);
         }
-        let Some(object) = self.as_object() else { return Ok(result) };
+        let (Some(object), reader) = (self.as_object(), reader(self)) else { return Ok(result) };
         for name in names {
-            if let Some((key, value)) = entry_of(object, name)? {
-                result.insert(key, value);
+            let entry = match &reader {
+                Some((_, reader)) => reader.read(object, name.hashed())?,
+                None => object.plain_entry(name.hashed()),
+            };
+            if let Some((key, value)) = entry {
+                result.insert(name.index().map_or(key, Val::from), value);
             }
         }
         Ok(result)

@@ -158,11 +158,10 @@ impl<'a> Table<'a> {
         if flags & (ffi::GRANT_PACKED | ffi::GRANT_UNINITIALIZED) != 0 || self.count() > MAX_CAPACITY {
             return Err(Unsure);
         }
-        let copy = ArrayBuilder::new(self.count());
+        let copy = ArrayBuilder::keyed(self.count());
         let table = copy.0.bits.cast::<HashTable>();
         // SAFETY: the copy is new and has room for every entry. The keys are distinct, and hashed as a table's are.
         unsafe {
-            ffi::zend_hash_real_init_mixed(table);
             (*table).u.flags &= flags | !ffi::GRANT_STATIC_KEYS;
             for bucket in std::slice::from_raw_parts(data, used) {
                 match borrow(&bucket.val) {
@@ -293,6 +292,15 @@ impl ArrayBuilder {
     pub fn new(capacity: usize) -> Self {
         // SAFETY: the array is new.
         Self(unsafe { Val::own(ffi::_zend_new_array(capacity.min(MAX_CAPACITY) as u32), ffi::IS_ARRAY) })
+    }
+
+    /// One that takes this many text keys without allocating again.
+    #[inline(always)]
+    pub fn keyed(capacity: usize) -> Self {
+        let array = Self::new(capacity);
+        // SAFETY: the array is new.
+        unsafe { ffi::zend_hash_real_init_mixed(array.0.bits.cast()) };
+        array
     }
 
     /// Adds an entry under a key of another array, which this one must not hold yet.

@@ -10,34 +10,35 @@ use super::{
     property::Property,
     val::{Val, borrow, bytes_of},
 };
-use std::ptr;
+use std::{mem::offset_of, ptr};
 
-/// Where the objects of exactly one class keep a value.
+/// Which of an object's declared properties holds a value, and which types of value are passed on as they are.
 #[derive(Clone, Copy)]
-pub struct Storage {
-    class: Class,
-    offset: usize,
-    /// A bit for each type of value that is passed on as it is.
-    types: u32,
-}
+pub struct Storage(pub u64);
 
 impl Storage {
-    /// `None` if the property is uninitialised, unset, not loaded yet or a reference, or would be converted.
+    fn new(offset: usize, types: u32) -> Self {
+        let index = (offset - offset_of!(ffi::zend_object, properties_table)) / size_of::<ffi::zval>();
+        Self((index as u64) << 32 | u64::from(types))
+    }
+
+    /// For an object of exactly the class that gave it. `None` if the property is uninitialised, unset, not loaded yet
+    /// or a reference, or would be converted.
     #[inline(always)]
     pub fn peek(self, object: Object<'_>) -> Option<&Val> {
-        if object.class() != self.class || !object.is_ordinary() {
-            return None;
-        }
-        // SAFETY: an object of this class has a zval there.
-        unsafe { borrow(object.0.byte_add(self.offset).cast()) }.filter(|value| self.types >> value.tag() & 1 == 1)
+        let value = object.declared((self.0 >> 32) as usize).filter(|_| object.is_ordinary())?;
+        (self.0 >> value.tag() & 1 == 1).then_some(value)
     }
 }
 
 impl Class {
     /// Of a property that it declares or inherits, unless a hook computes that.
     pub fn storage(self, property: Property) -> Option<Storage> {
-        let offset = property.offset.filter(|_| !property.has_get_hook() && self.is(Class(property.info().ce)))?;
-        Some(Storage { class: self, offset, types: u32::MAX })
+        self.offset_of(property).map(|offset| Storage::new(offset, u32::MAX))
+    }
+
+    fn offset_of(self, property: Property) -> Option<usize> {
+        property.offset.filter(|_| !property.has_get_hook() && self.is(Class(property.info().ce)))
     }
 
     /// The name and storage of the property that one of its methods returns, if that is all that the method does.
@@ -47,7 +48,7 @@ impl Class {
         let property = self.property_within(method.class()?, name)?;
         // SAFETY: both are live.
         let types = unsafe { ffi::grant_types_returned_as_they_are(method.0, property.info()) };
-        Some((Val::text(name), Storage { types, ..self.storage(property)? }))
+        Some((Val::text(name), Storage::new(self.offset_of(property)?, types)))
     }
 
     /// What `$this->name` is in a method of `scope`, which is this class or an ancestor.
@@ -82,14 +83,17 @@ impl<'a> Object<'a> {
         if self.has_table() { unsafe { Table::new((*self.0).properties) } } else { Table::empty() }
     }
 
+    #[inline(always)]
+    fn declared(self, index: usize) -> Option<&'a Val> {
+        // SAFETY: an object has a zval for each property that its class declares.
+        unsafe {
+            let count = (*self.class().0).default_properties_count as usize;
+            (index < count).then(|| borrow((&raw const (*self.0).properties_table).cast::<ffi::zval>().add(index)))?
+        }
+    }
+
     /// A backed enum's value, or another enum's name.
     pub fn enum_value(self) -> Option<&'a Val> {
-        // SAFETY: an enum has a name, then perhaps a value, and no other property. Neither ever changes.
-        unsafe {
-            let last = usize::try_from((*self.class().0).default_properties_count).ok()?.checked_sub(1)?;
-            self.class()
-                .is_enum()
-                .then(|| borrow((&raw const (*self.0).properties_table).cast::<ffi::zval>().add(last)))?
-        }
+        self.class().is_enum().then(|| self.declared(1).or_else(|| self.declared(0)))?
     }
 }

@@ -65,7 +65,13 @@ impl KnownMapping {
     /// Whether the value of an object's property is known to be no unflushed change. No PHP code runs.
     #[inline(always)]
     pub fn is_stored(&self, object: Object<'_>, property: &Val, value: &Val) -> bool {
-        self.unused_at.get() == Class::loaded_count() || self.is_stored_by_units(object, property, value)
+        self.is_unused() || self.is_stored_by_units(object, property, value)
+    }
+
+    /// Whether Doctrine is known not to be in use.
+    #[inline(always)]
+    pub fn is_unused(&self) -> bool {
+        self.unused_at.get() == Class::loaded_count()
     }
 
     #[inline(never)]

@@ -86,6 +86,8 @@ impl Units {
                 return Err(Unsure);
             }
             match originals.as_array().ok_or(Unsure)?.look(property)? {
+                // Comparing two arrays entry by entry can end in a fatal error.
+                Some(original) if value.kind() == Kind::Array && original.address() != value.address() => Err(Unsure),
                 Some(original) => original.is_identical(value).then_some(Some(Original::Same)).ok_or(Unsure),
                 None => Ok(Some(Original::Absent)),
             }
