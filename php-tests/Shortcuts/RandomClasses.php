@@ -51,7 +51,8 @@ final class RandomClasses
         $visibility = self::VISIBILITIES[$this->visibilities[$field]];
         $hook = $this->dice->of(["get => Game::heard('hook', \$this->$field);", 'set => $value;']);
         $isHooked = $this->dice->oneIn(6) && PHP_VERSION_ID >= 80400 && $this->readOnly[$field] === '';
-        return "$visibility {$this->readOnly[$field]} {$this->types[$field]} \$$field" . ($isHooked ? " { $hook }" : ';');
+        $end = $isHooked ? " { $hook }" : ';';
+        return "$visibility {$this->readOnly[$field]} {$this->types[$field]} \$$field$end";
     }
 
     private function getter($field, $level)
@@ -70,7 +71,8 @@ final class RandomClasses
         ]);
         $attribute = $this->dice->oneIn(25) ? '#[\Deprecated]' : '';
         $type = $this->returns[$field] === '' ? '' : ": {$this->returns[$field]}";
-        return "$attribute public function get$field()$type { " . ($this->isPadded ? 'Game::$steps++;' : '') . " $body }";
+        $padding = $this->isPadded ? 'Game::$steps++;' : '';
+        return "$attribute public function get$field()$type { $padding $body }";
     }
 
     private function magic()
