@@ -10,6 +10,7 @@ mod cursor;
 pub mod date;
 pub mod decimal;
 mod definitions;
+mod equation;
 #[cfg(test)]
 mod examples;
 pub mod formula;

@@ -5,17 +5,17 @@ use super::{
     comparison::comparison,
     cursor::{Cursor, Parsed, Position, after_word, ends_part},
     definitions::{Definition, Definitions, FUNCTIONS, is_identifier},
+    equation::equation,
     limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES},
     names::{Names, Term, is_built_in},
     reference::{Operand, Reference, Root, is_name_char},
     sql::Statement,
-    tree::{Check, Condition, Node, Parts, Quantifier, Test},
+    tree::{Check, Condition, Node, Quantifier, Test},
 };
 use crate::value::{
     Fault,
     name::{Name, did_you_mean, printable, trim, trim_start},
 };
-use smallvec::smallvec;
 use std::{ops::Range, rc::Rc};
 
 /// Parses the conditions of one file, which share its definitions and a bound on writing them out.
@@ -92,21 +92,17 @@ impl<'d> Parser<'d> {
     }
 
     fn either(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
-        let mut parts: Parts = smallvec![self.both(cursor, depth)?];
-        while cursor.eat_joint(b'|') {
-            parts.push(self.both(cursor, depth)?);
-        }
-        Ok(Node::joined(parts, Node::Any))
+        joined(cursor, b'|', Node::Any, |cursor| self.both(cursor, depth))
     }
 
     fn both(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
-        let mut parts: Parts = smallvec![self.part(cursor, depth)?];
-        while cursor.eat_joint(b'&') {
-            parts.push(self.part(cursor, depth)?);
-        }
-        Ok(Node::joined(parts, Node::All))
+        joined(cursor, b'&', Node::All, |cursor| {
+            cursor.rest();
+            equation(cursor).map_or_else(|| self.part(cursor, depth), Ok)
+        })
     }
 
+    #[inline(never)]
     fn part(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Parsed<Node> {
         let rest = cursor.rest();
         let start = cursor.at;
@@ -270,6 +266,31 @@ impl<'d> Parser<'d> {
         let name = rest.split(|c| !is_name_char(c)).next().unwrap_or_default();
         let is_lone = rest.get(name.len()..).is_some_and(ends_part);
         fault.or_help(self.definitions.named(name).filter(|_| is_lone).map(|it| format!("write `{}`", it.signature())))
+    }
+}
+
+/// One part as it is, or several with `symbol` between them.
+#[inline(always)]
+fn joined(
+    cursor: &mut Cursor<'_>,
+    symbol: u8,
+    join: fn(Box<[Node]>) -> Node,
+    mut part: impl FnMut(&mut Cursor<'_>) -> Parsed<Node>,
+) -> Parsed<Node> {
+    let mut parts = Vec::new();
+    loop {
+        let node = part(cursor)?;
+        let goes_on = cursor.eat_joint(symbol);
+        if parts.is_empty() {
+            if !goes_on {
+                return Ok(node);
+            }
+            parts.reserve_exact(2);
+        }
+        parts.push(node);
+        if !goes_on {
+            return Ok(join(parts.into()));
+        }
     }
 }
 

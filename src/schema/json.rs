@@ -1,9 +1,9 @@
 //! JSON with comments and trailing commas, as a flat list of positions in the text.
 //!
 //! One pass notes where each value starts and blanks what strict JSON would refuse; `serde_json` then judges
-//! the rest. Nothing is copied, and repeated keys stay visible.
+//! the rest, unless the `Grammar` has vouched for it. Nothing is copied, and repeated keys stay visible.
 
-use super::source::Source;
+use super::{grammar::Grammar, source::Source};
 use crate::value::{Fault, Problem, name::is_space};
 use std::borrow::Cow;
 
@@ -57,7 +57,7 @@ impl<'t> Document<'t> {
         let mut strict = Cow::Borrowed(bytes);
         let mut blank = |from: usize, to: usize| strict.to_mut().get_mut(from..to).unwrap_or_default().fill(b' ');
         let (mut tokens, mut open) = (Vec::<Token>::new(), Vec::new());
-        let (mut at, mut after_value, mut comma) = (0, false, None);
+        let (mut at, mut after_value, mut comma, mut grammar) = (0, false, None, Grammar::new());
         while let Some(rest @ [byte, ..]) = bytes.get(at..) {
             let start = at;
             at += 1;
@@ -73,13 +73,16 @@ impl<'t> Document<'t> {
                     blank(start, at);
                     continue;
                 }
-                b',' | b':' => {}
+                b',' => grammar.comma(),
+                b':' => grammar.colon(),
                 b'[' | b'{' if open.len() == MAX_DEPTH => return Err(Fault::new(start..at, TOO_DEEP)),
                 b'[' | b'{' => {
+                    grammar.open(*byte == b'{');
                     open.push(tokens.len());
                     tokens.push(Token { start: start as u32, end: 0 });
                 }
                 b']' | b'}' => {
+                    grammar.close(*byte == b'}');
                     if let Some(trailing) = comma {
                         blank(trailing, trailing + 1);
                     }
@@ -89,8 +92,7 @@ impl<'t> Document<'t> {
                     }
                 }
                 _ => {
-                    let word = || rest.iter().take_while(|b| b.is_ascii_alphanumeric() || b"+-.".contains(b)).count();
-                    at = start + if *byte == b'"' { string_length(rest) } else { word().max(1) };
+                    at = start + if *byte == b'"' { grammar.string(rest) } else { grammar.word(rest) };
                     tokens.push(Token { start: start as u32, end: at as u32 });
                 }
             }
@@ -100,10 +102,10 @@ impl<'t> Document<'t> {
         if tokens.is_empty() && !after_value {
             return Err(Fault::new(0..0, "the policy is empty").help(r#"the least it can be is {"accesscontrol": []}"#));
         }
-        match serde_json::from_slice::<serde::de::IgnoredAny>(&strict) {
-            Ok(_) => Ok(Self { text, tokens, has_escapes: memchr::memchr(b'\\', bytes).is_some() }),
-            Err(error) => Err(explain(&error, &strict, text)),
+        if !grammar.is_whole() {
+            serde_json::from_slice::<serde::de::IgnoredAny>(&strict).map_err(|error| explain(&error, &strict, text))?;
         }
+        Ok(Self { text, tokens, has_escapes: memchr::memchr(b'\\', bytes).is_some() })
     }
 
     pub fn root(&self) -> Json<'_> {
@@ -120,17 +122,6 @@ fn comment(rest: &[u8], start: usize) -> Result<Option<usize>, Fault> {
         },
         _ => Ok(None),
     }
-}
-
-fn string_length(string: &[u8]) -> usize {
-    let mut at = 1;
-    while let Some(found) = string.get(at..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest)) {
-        if string.get(at + found) == Some(&b'"') {
-            return at + found + 1;
-        }
-        at += found + 2;
-    }
-    string.len()
 }
 
 fn explain(error: &serde_json::Error, strict: &[u8], text: &str) -> Fault {
@@ -190,15 +181,17 @@ impl<'d> Json<'d> {
     }
 
     /// A string's text; `None` for any other value, and for a string with half a surrogate pair.
-    #[inline]
+    #[inline(always)]
     pub fn text(self) -> Option<Cow<'d, str>> {
-        let raw = self.raw();
-        let inside = raw.strip_prefix('"')?.strip_suffix('"')?;
-        if self.document.has_escapes && inside.as_bytes().contains(&b'\\') {
-            serde_json::from_str(raw).ok().map(Cow::Owned)
-        } else {
-            Some(inside.into())
-        }
+        let (Token { start, end }, text) = (self.token(), self.document.text);
+        (text.as_bytes().get(start as usize) == Some(&b'"')).then_some(())?;
+        let inside = text.get(start as usize + 1..(end as usize).checked_sub(1)?)?;
+        if self.document.has_escapes { self.unescaped(inside) } else { Some(inside.into()) }
+    }
+
+    #[inline(never)]
+    fn unescaped(self, inside: &'d str) -> Option<Cow<'d, str>> {
+        if inside.contains('\\') { serde_json::from_str(self.raw()).ok().map(Cow::Owned) } else { Some(inside.into()) }
     }
 
     /// A list's items, or an object's keys and values in turn.
@@ -285,5 +278,22 @@ mod tests {
     fn a_place_in_a_string_is_found_behind_its_escapes() {
         let written = r#""\n\u00e9\ud83d\ude00é!""#;
         assert_eq!(offset_in_string(written, 0, "\né😀é".len()), written.find('!').unwrap());
+    }
+
+    proptest::proptest! {
+        #![proptest_config(proptest::prelude::ProptestConfig::with_cases(50_000))]
+        #[test]
+        fn text_is_accepted_just_if_it_is_json_without_its_trailing_commas(
+            text in r#"[\[{]?(\[|\]|\{|\}|,|:|"a":|"long é enough( |\t|\\n|\\u00e9|\\q|\\")"|"|-?[01]{1,2}|1.5|null|nul){0,6}[\]}]?"#,
+        ) {
+            let mut strict = text.clone();
+            for (at, _) in text.match_indices(",]").chain(text.match_indices(",}")) {
+                if !text.split_at(at).0.ends_with([',', ':', '[', '{']) {
+                    strict.replace_range(at..=at, " ");
+                }
+            }
+            let is_json = serde_json::from_str::<serde::de::IgnoredAny>(&strict).is_ok();
+            proptest::prop_assert_eq!(Document::scan(&text).is_ok(), is_json);
+        }
     }
 }

@@ -8,6 +8,7 @@ pub mod cache;
 mod dependencies;
 mod encode;
 mod fields;
+mod grammar;
 mod index;
 mod json;
 mod loaded;

@@ -33,6 +33,7 @@ pub struct Reader<'d> {
     names: HashMap<Box<str>, Name>,
     conditions: HashMap<(&'d str, bool), Rc<Condition>>,
     fields: HashMap<&'d str, Rc<Fields>>,
+    last_fields: Option<(&'d str, Rc<Fields>)>,
     actions: HashMap<&'d str, Rc<Actions>>,
 }
 
@@ -43,7 +44,7 @@ fn is_blank(value: Json<'_>) -> bool {
 impl<'d> Reader<'d> {
     pub fn new(report: Report, parser: Parser<'d>, resources: &'d Resources) -> Self {
         let (names, conditions, fields, actions) = Default::default();
-        Self { report, parser, resources, has_delegation: false, names, conditions, fields, actions }
+        Self { report, parser, resources, has_delegation: false, names, conditions, fields, last_fields: None, actions }
     }
 
     /// The roles, each with where it stands.
@@ -264,9 +265,15 @@ impl<'d> Reader<'d> {
     }
 
     fn fields(&mut self, at: Json<'d>) -> Option<Rc<Fields>> {
-        if let Some(known) = self.fields.get(at.raw()) {
-            return Some(known.clone());
+        // Policies with the same fields mostly follow each other, and comparing costs less than hashing.
+        if self.last_fields.as_ref().is_none_or(|(text, _)| *text != at.raw()) {
+            self.last_fields = self.fields.get(at.raw()).map(|known| (at.raw(), known.clone()));
         }
+        self.last_fields.as_ref().map(|(_, known)| known.clone()).or_else(|| self.new_fields(at))
+    }
+
+    #[inline(never)]
+    fn new_fields(&mut self, at: Json<'d>) -> Option<Rc<Fields>> {
         let problems = self.problem_count();
         let (in_list, mut entries) = (at.kind() == Type::List, Vec::new());
         for item in self.report.texts(at, "fields") {

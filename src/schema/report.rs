@@ -6,7 +6,7 @@ use super::{
 };
 use crate::value::{
     Fault, Problem, Problems,
-    name::{Name, did_you_mean, likely, printable, trim},
+    name::{Name, did_you_mean, likely, printable, same, trim},
 };
 use std::{borrow::Cow, rc::Rc};
 
@@ -157,8 +157,9 @@ impl Report {
         let (mut noted, mut misspelt) = ([None; 2], Vec::new());
         for (name, value) in at.members() {
             let text = name.text().unwrap_or_default();
+            let trimmed = trim(&text).as_bytes();
             let mut slots = keys.iter().zip(&mut found).chain(notes.iter().zip(&mut noted));
-            match slots.find(|(known, _)| **known == text || **known == trim(&text)) {
+            match slots.find(|(known, _)| same(known.as_bytes(), trimmed)) {
                 Some((known, Some(_))) => self.error(name, key, format!("the key `{known}` is repeated"), None),
                 Some((_, slot)) => *slot = Some(value),
                 None => self.add(true, name.offset(), key, || {
