@@ -17,6 +17,7 @@ const FRESH_FOR: Duration = Duration::from_secs(1);
 #[derive(Default)]
 pub struct Catalog {
     since: Cell<Option<Instant>>,
+    has_read_a_table: Cell<bool>,
     tables: RefCell<HashMap<String, Rc<[Column]>>>,
     results: RefCell<HashMap<Query, Rc<[ResultColumn]>>>,
     types: RefCell<HashMap<Rc<[String]>, Rc<Types>>>,
@@ -44,7 +45,17 @@ impl Catalog {
     }
 
     pub(crate) fn table(&self, quoted: &str, read: impl FnOnce() -> Result<Rc<[Column]>>) -> Result<Rc<[Column]>> {
+        self.has_read_a_table.set(true);
         remembered(&self.tables, quoted, read)
+    }
+
+    pub fn has_read_a_table(&self) -> bool {
+        self.has_read_a_table.get()
+    }
+
+    /// A table's columns, if they have been read.
+    pub(crate) fn known_table(&self, quoted: &str) -> Option<Rc<[Column]>> {
+        self.tables.borrow().get(quoted).cloned()
     }
 
     pub(crate) fn result(

@@ -29,7 +29,7 @@ pub enum ColumnType {
     Unsupported,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Column {
     pub name: String,
     /// As the server spells it, such as `decimal(8,2) unsigned`.

@@ -19,6 +19,7 @@ pub mod lock;
 pub mod numeric_text;
 pub mod own;
 pub mod plan;
+pub mod recall;
 pub mod related;
 mod results;
 mod spellings;

@@ -5,6 +5,7 @@ use super::{
     frames::Frames,
     nesting::Nesting,
     plan::{Planner, Shows},
+    recalled::recalled_clause,
     table::{Table, Target},
     tables::Tables,
     write::Writer,
@@ -33,7 +34,7 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         let declared = permission.declared();
         let names =
             visible.iter().map(|name| field_names(name, &target, declared.as_deref())).collect::<Result<Vec<_>>>()?;
-        let table = Table::new(target, self.decider.reader().lookups.database, V::ZONE)?;
+        let mut table = Table::new(target, self.decider.reader().lookups.database, V::ZONE)?;
         let Some(roles) = self.decider.roles_of(permission)? else { return Ok(render(Formula::Fixed(false))) };
         let tests: Vec<_> = names.iter().map(|names| |policy: &Policy| is_shown(policy, names)).collect();
         let mut shows: Vec<Shows<'_>> = Vec::new();
@@ -45,9 +46,17 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         let (kept, is_stored) = (Arena::new(), declared.is_some_and(|resource| table.is_as_declared(&resource)));
         let (frame, wanted) = Planner { is_stored, ..self.planner(&roles, &kept) }.plan(&shows)?;
         // Only now is SQL written, so a test that the user's own values have made idle needs no column.
-        Writer { decider: self.decider, tables: Tables::new(table), nesting: Nesting::default() }
-            .rows_of(&frame, &wanted)
-            .map(render)
+        let asker = Rc::as_ptr(&permission.schema).addr();
+        if let Some(clause) = table.as_recalled(asker, |table| recalled_clause(self.decider, table, &wanted))? {
+            return Ok(render(clause));
+        }
+        let is_unread = table.known_columns().is_none();
+        let writer = Writer { decider: self.decider, tables: Tables::new(table), nesting: Nesting::default() };
+        let clause = writer.rows_of(&frame, &wanted)?;
+        if is_unread {
+            writer.tables.outer.note_columns(asker);
+        }
+        Ok(render(clause))
     }
 
     /// Whether some record may be granted, once all that depends only on the user and the context is settled.

@@ -23,6 +23,7 @@ mod nesting;
 mod order;
 mod outline;
 mod plan;
+mod recalled;
 mod roles;
 mod side;
 mod stand_in;

@@ -12,10 +12,11 @@ use crate::{
         },
     },
     database::{
-        Database,
+        Catalog, Database,
         columns::{self, ColumnType},
         expected::Expected,
         introspect::columns_of,
+        recall,
         related::{quoted_column as quoted, quoted_table},
     },
     decide::Permission,
@@ -39,6 +40,8 @@ pub struct Table<'a> {
     target: Target,
     /// Whether a relation has led to it, so that the policy names it and not the caller.
     is_related: bool,
+    /// Its columns as the worker recalls them, in place of asking the server.
+    recalled: Option<Rc<[columns::Column]>>,
     pub(super) database: &'a dyn Database,
     pub(super) zone: Zone,
 }
@@ -116,12 +119,38 @@ impl<'a> Table<'a> {
         quoted_table(&target.table)?;
         target.alias.as_deref().map(quoted).transpose()?;
         database.catalog().inspect(|catalog| catalog.forget_if_old());
-        Ok(Self { target, is_related: false, database, zone })
+        Ok(Self { target, is_related: false, recalled: None, database, zone })
+    }
+
+    /// Runs `write` on the table as the worker recalls it, if it does, and this instance has not read its types.
+    pub(super) fn as_recalled<T>(
+        &mut self,
+        asker: usize,
+        write: impl FnOnce(&Self) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        if self.database.catalog().is_none_or(Catalog::has_read_a_table) {
+            return Ok(None);
+        }
+        self.recalled = recall::steady_columns(asker, &self.target.table);
+        let written =
+            if self.recalled.is_some() && self.database.dialect()? == Dialect::MySql { write(self) } else { Ok(None) };
+        self.recalled = None;
+        written
+    }
+
+    /// Its columns, if the instance has read them in the last second.
+    pub(super) fn known_columns(&self) -> Option<Rc<[columns::Column]>> {
+        self.database.catalog()?.known_table(&quoted_table(&self.target.table).ok()?)
+    }
+
+    /// Lets the worker recall the columns that have just been read.
+    pub(super) fn note_columns(&self, asker: usize) {
+        self.known_columns().inspect(|columns| recall::note(asker, &self.target.table, columns));
     }
 
     /// A table that a relation leads to.
     pub(super) fn beside(&self, target: Target) -> Self {
-        Self { target, is_related: true, database: self.database, zone: self.zone }
+        Self { target, is_related: true, recalled: None, database: self.database, zone: self.zone }
     }
 
     /// As a FROM clause would have it.
@@ -168,7 +197,11 @@ impl<'a> Table<'a> {
     }
 
     fn columns_of(&self, table: &str) -> Result<Rc<[columns::Column]>> {
-        columns_of(self.database, &quoted_table(table)?, last_part(table))
+        match &self.recalled {
+            Some(columns) if table == self.target.table => Ok(columns.clone()),
+            Some(_) => Err(inexact("a joined table is not recalled")),
+            None => columns_of(self.database, &quoted_table(table)?, last_part(table)),
+        }
     }
 
     pub(super) fn own_columns(&self) -> Result<Rc<[columns::Column]>> {

@@ -1,0 +1,117 @@
+//! The first lists of an instance, written without reading the table's types.
+//!
+//! Under FPM every request has a new instance, and reading types costs several times the list's own query. So a worker
+//! recalls them. It cannot know that they still hold, or that this is the same database, so they only choose whether to
+//! write tests that select no row too many whatever the column's type. Any other clause reads the types.
+
+use super::{
+    clause::Clause,
+    compare::Term,
+    conditions::without_record,
+    json::Side,
+    table::{Column, Table},
+    wanted::{OpenTest, Step, Wanted},
+};
+use crate::{
+    Result,
+    condition::{
+        Check, Op, Operand, Reference,
+        formula::Formula,
+        sql::{Dialect, Query, query::sql},
+    },
+    database::{columns::ColumnType, numeric_text::as_bytes},
+    decide::{Decider, Subject},
+    value::{Kind, Scalar, Value},
+};
+
+/// Each value is bound twice.
+const MAX_VALUES: usize = 1000;
+
+/// `None` if the clause needs the types as they are now. `table` has the recalled ones.
+pub fn recalled_clause<V: Value>(
+    decider: &Decider<'_, V>,
+    table: &Table<'_>,
+    wanted: &Wanted<'_, V>,
+) -> Result<Option<Clause>> {
+    let (is_all, parts) = match wanted {
+        Formula::Fixed(value) => return Ok(Some(Formula::Fixed(*value))),
+        Formula::Leaf(Step::Test(open)) => {
+            return without_record(decider, open.rules, &open.variables, |on| test(decider, table, open, on));
+        }
+        Formula::Leaf(_) => return Ok(None),
+        Formula::All(parts) => (true, parts),
+        Formula::Any(parts) => (false, parts),
+    };
+    let parts = parts.iter().map(|part| recalled_clause(decider, table, part).transpose());
+    parts.collect::<Option<Vec<_>>>().map(|parts| Formula::join(is_all, parts.into_iter())).transpose()
+}
+
+fn test<V: Value>(
+    decider: &Decider<'_, V>,
+    table: &Table<'_>,
+    open: &OpenTest<'_, V>,
+    on: &Subject<'_, V>,
+) -> Result<Option<Clause>> {
+    let [field] = open.fields.as_slice() else { return Ok(None) };
+    let is_field = |operand: &Operand| operand.reference().is_some_and(|reference| open.field(reference).is_some());
+    let Some(column) = own_column(table, &field.path).filter(|_| field.frame.number == 0) else { return Ok(None) };
+    match &open.test.check {
+        Check::Compare(left, op, right) if *op == if open.want { Op::Eq } else { Op::Ne } => {
+            let value = decider.reader().resolve(if is_field(left) { right } else { left }, on)?;
+            Ok(among(&column, &[value.scalar()?]))
+        }
+        Check::In(item, list) if open.want && is_field(item) => {
+            let items = decider.reader().read_list(list, on)?.filter(|items| items.count() <= MAX_VALUES);
+            let Some(items) = items.map(|items| items.entries().map(|(_, item)| item).collect::<Vec<_>>()) else {
+                return Ok(None);
+            };
+            let scalars = items.iter().map(|item| item.scalar().ok().filter(|_| item.kind() == Kind::Scalar));
+            Ok(scalars.collect::<Option<Vec<_>>>().and_then(|values| among(&column, &values)))
+        }
+        // IS NULL would be true of a zero date.
+        Check::Null(_, is_null) => {
+            Ok(Some(Formula::Leaf(sql!(column.sql, if *is_null == open.want { " <=> NULL" } else { " IS NOT NULL" }))))
+        }
+        _ => Ok(None),
+    }
+}
+
+fn own_column(table: &Table<'_>, path: &Reference) -> Option<Column> {
+    match Side::of_field(table, path).ok()? {
+        Side::Plain(Term::Column(column)) if path.rest.is_empty() && !column.is_joined => Some(column),
+        _ => None,
+    }
+}
+
+/// The index finds the rows, and the comparison of bytes keeps those that are fetched as exactly that text.
+fn among(column: &Column, values: &[Scalar<'_>]) -> Option<Clause> {
+    let texts =
+        values.iter().map(|value| only_text(&column.kind, *value).map(Query::text)).collect::<Option<Vec<_>>>()?;
+    let test = match texts.as_slice() {
+        [] => return Some(Formula::Fixed(false)),
+        [only] => sql!(" = ", only),
+        _ => sql!(" IN (", Query::join(texts, ", "), ")"),
+    };
+    let plain = Query::plain(&column.sql);
+    Some(Formula::all([sql!(plain, test), sql!(as_bytes(&plain, Dialect::MySql), test)].map(Formula::Leaf)))
+}
+
+/// The one text that a row of this type can be fetched as if it equals the value, provided that a row of any type that
+/// is fetched as it does.
+fn only_text(kind: &ColumnType, value: Scalar<'_>) -> Option<String> {
+    let text = match value {
+        Scalar::Int(number) if matches!(kind, ColumnType::Integer { .. }) => number.to_string(),
+        Scalar::Text(text) if text.is_ascii() => String::from_utf8_lossy(text).into(),
+        _ => return None,
+    };
+    // A longer one would be compared as a double, and so would `1e20`, which a check does not take for a number.
+    let is_integer = text.len() <= 15 && text.parse::<i64>().is_ok_and(|number| number.to_string() == text);
+    let is_word = text.parse::<f64>().is_err();
+    let suits = match kind {
+        ColumnType::Integer { .. } => is_integer,
+        ColumnType::Text(collation) => collation.keeps_ascii() && (is_integer || is_word),
+        ColumnType::Enum(collation, labels) => collation.keeps_ascii() && is_word && labels.contains(&text),
+        _ => false,
+    };
+    suits.then_some(text)
+}
