@@ -86,7 +86,7 @@ fn check_related(schema: &Rc<Schema>, seed: u64) {
         drop(Viewer { decider: &decider().traced(Some(&trace)) }.access(&permission, &record));
         drop(authorize_changes(&decider(), &permission, &record, &json!({"folder_id": 2})));
         let target = Target::new(&permission, Some("t".into()), None, Vec::new()).expect("a table");
-        drop(Lister { decider: &decider() }.where_clause(&permission, &target, &[]).inspect(check_query));
+        drop(Lister { decider: &decider() }.where_clause(&permission, target, &[]).inspect(check_query));
     }
     drop((check_statements(schema, &server), check_resources(schema, &server)));
 }
