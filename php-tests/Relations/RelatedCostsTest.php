@@ -98,4 +98,23 @@ final class RelatedCostsTest extends LibraryCase
             $this->assertLessThan(1000, $reads, $where->sql);
         }
     }
+
+    public function testAPageOfAListThatHoldsMostRowsDoesNotReadThemAll()
+    {
+        $this->insert(
+            'books',
+            array_map(fn ($id) => [$id, [11, 14, 14, 404][$id % 4], 'Book', 0], range(10_000, 25_999)),
+        );
+        $this->pdo->exec('UPDATE shelves SET locked = 2 WHERE id = 14');
+        $this->pdo->query('ANALYZE TABLE books')->fetchAll();
+        $common = [P::allow('$resource.shelf.locked = 2/i')];
+        foreach ([8001 => [], 12_003 => self::staff()] as $count => $roles) {
+            $grant = $this->load(['Book' => $common], $roles);
+            $where = $grant->where(P::USER, $grant->mayAccess('member', 'read', 'Book'));
+            $this->assertCount($count, $this->selected('Book', $where));
+            $page = $this->pdo->prepare("SELECT * FROM books WHERE $where->sql ORDER BY id DESC LIMIT 20");
+            $fetch = fn () => $page->execute($where->params) ? count($page->fetchAll()) : null;
+            $this->assertLessThan(8000, $this->spent('Handler_read%', 20, $fetch), $where->sql);
+        }
+    }
 }

@@ -12,8 +12,8 @@ mod pairing;
 mod project;
 mod viewer;
 
-pub use granting::granting;
 pub use glance::QuickViewer;
+pub use granting::granting;
 pub use many::access_all;
 pub use nested::OPEN_LEVELS;
 pub use viewer::Viewer;

@@ -1,36 +1,14 @@
-//! When to write `a OR b` as `key IN (a UNION b)`.
+//! When to write `a OR b` as `key IN (a UNION b)`, and when to keep a subquery from becoming a join.
 //!
 //! MySQL reads the whole table for an OR that has a subquery in it, though an index may find the rows of each branch.
-//! A UNION costs as much as it finds rows, so it pays unless a branch that is the same for every user finds very many:
+//! A UNION or a join costs as much as it finds rows, so it pays unless what is the same for every user finds very many:
 //! then the first page of a scan is soon full. The choice never changes which rows are selected.
 
 use super::{
     tables::Tables,
     wanted::{Frame, OpenTest, Step, Wanted, related},
 };
-use crate::{
-    Result,
-    condition::{
-        Check, Op, Reference, Root,
-        formula::Formula,
-        sql::{Query, query::sql},
-    },
-    database::Database,
-};
-use foldhash::HashMap;
-use std::{
-    cell::RefCell,
-    time::{Duration, Instant},
-};
-
-/// Near this many matches in a million rows, a scan for one page costs what a UNION does.
-const MANY_ROWS: usize = 5000;
-const COUNT_FRESH_FOR: Duration = Duration::from_secs(300);
-const MAX_COUNTS: usize = 256;
-
-thread_local! {
-    static HAS_MANY: RefCell<HashMap<Query, (Instant, bool)>> = RefCell::default();
-}
+use crate::condition::{Check, Op, Reference, Root, formula::Formula};
 
 /// Whether an index of the frame's table leads to the wanted rows.
 pub fn is_indexed<V>(wanted: &Wanted<'_, V>, frame: &Frame, tables: &Tables<'_>) -> bool {
@@ -94,20 +72,10 @@ pub fn for_everyone<'r, V: Clone>(wanted: &Wanted<'r, V>) -> Wanted<'r, V> {
     }
 }
 
-/// Whether `SELECT … FROM` this finds very many rows. A worker keeps the answer for a while.
-pub fn finds_many(database: &dyn Database, source: &Query) -> Result<bool> {
-    let query = sql!("SELECT 1 FROM ", source, format!(" LIMIT 1 OFFSET {MANY_ROWS}"));
-    let known = HAS_MANY.with_borrow(|all| all.get(&query).copied());
-    if let Some((_, has_many)) = known.filter(|(since, _)| since.elapsed() < COUNT_FRESH_FOR) {
-        return Ok(has_many);
+/// Whether the server would make a join of some part of it.
+pub fn has_join<V>(wanted: &Wanted<'_, V>) -> bool {
+    match wanted {
+        Formula::All(parts) => parts.iter().any(has_join),
+        other => matches!(other, Formula::Leaf(Step::Related(..))),
     }
-    let mut has_many = false;
-    database.rows(&query, &mut |_| std::mem::replace(&mut has_many, true))?;
-    HAS_MANY.with_borrow_mut(|all| {
-        if all.len() >= MAX_COUNTS {
-            all.clear();
-        }
-        all.insert(query, (Instant::now(), has_many));
-    });
-    Ok(has_many)
 }

@@ -52,7 +52,7 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         }
         let is_unread = table.known_columns().is_none();
         let writer = Writer { decider: self.decider, tables: Tables::new(table), nesting: Nesting::default() };
-        let clause = writer.rows_of(&frame, &wanted)?;
+        let clause = writer.list(&frame, &wanted)?;
         if is_unread {
             writer.tables.outer.note_columns(asker);
         }

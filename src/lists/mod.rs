@@ -10,6 +10,7 @@ mod clause;
 mod compare;
 mod conditions;
 mod dates;
+mod density;
 mod equality;
 #[cfg(test)]
 mod examples;

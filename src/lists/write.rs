@@ -1,8 +1,9 @@
 //! The wanted rows as SQL, with a subquery for each relation that is followed.
 
 use super::{
-    branches::{finds_many, for_everyone, has_subquery, is_indexed},
+    branches::{for_everyone, has_join, has_subquery, is_indexed},
     clause::{Clause, inexact, render},
+    density::{Density, density},
     keys::{KeyMatch, filter, has_values, key_match},
     leaves::TestWriter,
     nesting::Nesting,
@@ -46,8 +47,51 @@ fn resource_of(frame: &Frame) -> Result<&Resource> {
 }
 
 impl<V: Value> Writer<'_, '_, V> {
+    /// The filter of the caller's table.
+    pub fn list(&self, frame: &Frame, wanted: &Wanted<'_, V>) -> Result<Clause> {
+        let may_be_joined =
+            has_join(wanted) && self.is_declared_on_mysql(frame, wanted)? && is_indexed(wanted, frame, &self.tables);
+        if may_be_joined && self.density(frame, wanted)? == Density::ManyUnnoticed {
+            return self.unjoined(wanted);
+        }
+        self.rows_of(frame, wanted)
+    }
+
+    /// In a form that the server tests row by row: it makes no join of a subquery under an OR or in a function.
+    fn unjoined(&self, wanted: &Wanted<'_, V>) -> Result<Clause> {
+        let (hop, branches) = match wanted {
+            Formula::All(parts) => return Formula::join(true, parts.iter().map(|part| self.unjoined(part))),
+            Formula::Leaf(Step::Related(hop, inner)) => match &**inner {
+                Formula::Any(branches) => (hop, &**branches),
+                whole => (hop, std::slice::from_ref(whole)),
+            },
+            _ => return self.clause(wanted),
+        };
+        Ok(match Formula::join(false, branches.iter().map(|branch| self.related(hop, branch)))? {
+            done @ (Formula::Fixed(_) | Formula::Any(_)) => done,
+            single => Formula::Leaf(sql!("COALESCE(", render(single), ", 0)")),
+        })
+    }
+
+    /// Whether these rows can be asked for alone, on a server whose plan depends on how.
+    fn is_declared_on_mysql(&self, frame: &Frame, wanted: &Wanted<'_, V>) -> Result<bool> {
+        let table = self.tables.of(frame)?;
+        Ok(frame.resource.as_ref().is_some_and(|resource| table.is_that_of(resource))
+            && table.dialect()? == Dialect::MySql
+            && outer_frames(wanted).iter().all(|outer| outer.number == frame.number))
+    }
+
+    /// Of those wanted rows that are the same for every user.
+    fn density(&self, frame: &Frame, wanted: &Wanted<'_, V>) -> Result<Density> {
+        let (table, common) = (self.tables.of(frame)?, for_everyone(wanted));
+        if common.is(false) {
+            return Ok(Density::Few);
+        }
+        density(table.database, &sql!(table.source()?, filter(self.rows_of(frame, &common)?)))
+    }
+
     /// The whole filter of a frame's table.
-    pub fn rows_of(&self, frame: &Frame, wanted: &Wanted<'_, V>) -> Result<Clause> {
+    fn rows_of(&self, frame: &Frame, wanted: &Wanted<'_, V>) -> Result<Clause> {
         match wanted {
             Formula::All(parts) => Formula::join(true, parts.iter().map(|part| self.rows_of(frame, part))),
             Formula::Any(parts) if let Some(key) = self.key_to_unite_by(frame, wanted, parts)? => {
@@ -82,17 +126,15 @@ impl<V: Value> Writer<'_, '_, V> {
         branches: &[Wanted<'_, V>],
     ) -> Result<Option<String>> {
         let table = self.tables.of(frame)?;
-        let may_unite = frame.resource.as_ref().is_some_and(|resource| table.is_that_of(resource))
-            && has_subquery(whole)
-            && table.dialect()? == Dialect::MySql
-            && outer_frames(whole).iter().all(|outer| outer.number == frame.number)
+        let may_unite = has_subquery(whole)
+            && self.is_declared_on_mysql(frame, whole)?
             && branches.iter().all(|branch| is_indexed(branch, frame, &self.tables));
         let Some([key]) = may_unite.then(|| table.row_key()).transpose()?.and_then(|key| <[_; 1]>::try_from(key).ok())
         else {
             return Ok(None);
         };
-        for common in branches.iter().map(for_everyone).filter(|common| !common.is(false)) {
-            if finds_many(table.database, &sql!(table.source()?, filter(self.rows_of(frame, &common)?)))? {
+        for branch in branches {
+            if self.density(frame, branch)? != Density::Few {
                 return Ok(None);
             }
         }
