@@ -36,7 +36,13 @@ final class Database
 
     public static function clear(): void
     {
-        self::connect()->exec('DROP TABLE IF EXISTS bench_readers, bench_articles, bench_documents, bench_shares');
+        $pdo = self::connect();
+        $tables = self::prepare($pdo, "SHOW TABLES LIKE 'bench\_%'");
+        $tables->execute();
+        /** @var string $table */
+        foreach ($tables->fetchAll(PDO::FETCH_COLUMN) as $table) {
+            $pdo->exec("DROP TABLE $table");
+        }
     }
 
     /** Every third of 10,000 articles is shared with the user. */
@@ -84,7 +90,7 @@ final class Database
     }
 
     /** A derived table whose column `n` holds every number of up to this many digits. */
-    private static function numbers(int $digits): string
+    public static function numbers(int $digits): string
     {
         $digit = '(SELECT 0 AS d UNION ALL SELECT ' . implode(' UNION ALL SELECT ', range(1, 9)) . ')';
         $terms = $tables = [];

@@ -54,6 +54,23 @@ final class Pager
     }
 
     /**
+     * Of several ways to write the fragment by hand, the one that this server answers soonest.
+     *
+     * @param non-empty-list<string> $ways
+     */
+    public function fastest(int $user, array $ways): string
+    {
+        [$fastest, $least] = [$ways[0], PHP_INT_MAX];
+        foreach ([...$ways, ...$ways, ...$ways] as $way) {
+            $start = hrtime(true);
+            $this->fetch($way, array_fill(0, substr_count($way, '?'), $user));
+            $time = hrtime(true) - $start;
+            [$fastest, $least] = $time < $least ? [$way, $time] : [$fastest, $least];
+        }
+        return $fastest;
+    }
+
+    /**
      * @param list<int|string> $parameters
      * @return array<mixed>
      */

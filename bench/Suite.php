@@ -12,6 +12,9 @@ use Grant\Bench\Cases\LaravelChecks;
 use Grant\Bench\Cases\Loading;
 use Grant\Bench\Cases\Memory;
 use Grant\Bench\Cases\Pages;
+use Grant\Bench\Cases\RelatedChecks;
+use Grant\Bench\Cases\RelatedGrowth;
+use Grant\Bench\Cases\RelatedPages;
 use Grant\Bench\Cases\Requests;
 use Grant\Bench\Cases\Roles;
 use Grant\Bench\Cases\Shapes;
@@ -51,6 +54,9 @@ final class Suite
             ...SqlConditions::cases(),
             ...Pages::cases(),
             ...Keys::cases(),
+            ...RelatedPages::cases(),
+            ...RelatedChecks::cases(),
+            ...RelatedGrowth::cases(),
         ]);
     }
 
