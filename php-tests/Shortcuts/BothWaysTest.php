@@ -32,6 +32,18 @@ final class BothWaysTest extends TestCase
         }
     }
 
+    public function testAModelReadOffItsPropertiesGivesWhatEloquentGives()
+    {
+        [$folder, $answers] = [new Folder(), []];
+        foreach (self::seeds() as $seed) {
+            foreach (ModelGame::playBothWays($seed, $folder) as [$story, $short, $long]) {
+                $this->assertSame($long, $short, $story);
+                $answers[$short] = true;
+            }
+        }
+        $this->assertGreaterThan(50, count($answers));
+    }
+
     /**
      * @dataProvider compilers
      * @group external
@@ -45,9 +57,12 @@ final class BothWaysTest extends TestCase
             foreach ($seeds as $seed) {
                 [$short, $long] = Grant\Tests\Shortcuts\Game::playBothWays($seed, $folder);
                 echo $short === $long ? "" : "seed $seed differs\n";
+                foreach (Grant\Tests\Shortcuts\ModelGame::playBothWays($seed, $folder) as [$story, $short, $long]) {
+                    echo $short === $long ? "" : "$story\n";
+                }
             }
             $status = opcache_get_status();
-            echo json_encode([count($status["scripts"]) > 2 * count($seeds), $status["jit"]["on"]]);',
+            echo json_encode([count($status["scripts"]) > 3 * count($seeds), $status["jit"]["on"]]);',
             ['seeds' => self::seeds()],
             [
                 'opcache.enable_cli' => 1,

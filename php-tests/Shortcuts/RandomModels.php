@@ -2,8 +2,9 @@
 
 declare(strict_types=1);
 
-namespace Grant\Tests\Support;
+namespace Grant\Tests\Shortcuts;
 
+use Grant\Tests\Support\Folder;
 use Illuminate\Contracts\Database\Eloquent\CastsAttributes;
 use Illuminate\Database\Eloquent\Casts\AsArrayObject;
 use Illuminate\Database\Eloquent\Model;
@@ -19,7 +20,7 @@ final class RandomModels
     private const VALUES = [7, 0, 1, '7', '07', 'seven', '', 7.5, null, '{"a":1}', '2031-06-01 12:00:00'];
     private const CASTS = [
         'int', 'integer', 'string', 'bool', 'float', 'array', 'datetime', 'immutable_datetime', 'date', 'datetime:Y',
-        'timestamp', 'STRING', AsArrayObject::class, 'Grant\Tests\Support\Reversing',
+        'timestamp', 'STRING', AsArrayObject::class, __NAMESPACE__ . '\Reversing',
     ];
 
     /** `{column}` and `{Column}` stand for a random one. */
@@ -72,7 +73,7 @@ final class RandomModels
     }
 
     /** The source of a class and its parent, and the names of that class and its twin. */
-    public static function classes()
+    public static function classes(Folder $folder)
     {
         $name = 'Random' . self::$count++;
         $source = "class {$name}Parent extends \\" . Model::class . ' {
@@ -87,7 +88,9 @@ final class RandomModels
                 function get($model, $key, $raw, $all) { return strrev((string) $raw); }
                 function set($model, $key, $value, $all) { return strrev((string) $value); }
             }');
-        eval('namespace ' . __NAMESPACE__ . "; use Illuminate\\Database\\Eloquent\\Casts\\Attribute; $source");
+        // In a file, since opcache leaves the code of eval() alone.
+        $start = '<?php namespace ' . __NAMESPACE__ . '; use Illuminate\Database\Eloquent\Casts\Attribute;';
+        require $folder->write("$name.php", "$start $source");
         return [$source, __NAMESPACE__ . "\\$name", __NAMESPACE__ . "\\{$name}Twin"];
     }
 
