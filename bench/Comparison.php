@@ -25,6 +25,7 @@ final class Comparison
      * @param array<mixed> $inputs
      * @param float|null $goal The most that Grant's time may be over the baseline's.
      * @param array<string, Closure> $rivals
+     * @param float|null $jitGoal The goal with the JIT on, where that is another; INF for none.
      */
     public function __construct(
         private readonly array $inputs,
@@ -33,6 +34,7 @@ final class Comparison
         private readonly string $against = 'hand-written PHP',
         private readonly ?float $goal = null,
         array $rivals = [],
+        private readonly ?float $jitGoal = null,
     ) {
         $this->sides = [Result::BASELINE => $baseline, Result::GRANT => $grant] + $rivals;
     }
@@ -50,7 +52,7 @@ final class Comparison
             }
             $rounds[] = $times;
         }
-        return new Result($name, $this->against, $this->goal, $rounds);
+        return new Result($name, $this->against, $this->goal, $this->jitGoal ?? $this->goal, $rounds);
     }
 
     private function confirmAgreement(string $name): void

@@ -17,6 +17,7 @@ final class Result
         public readonly string $name,
         public readonly string $against,
         public readonly ?float $goal,
+        public readonly ?float $jitGoal,
         private readonly array $rounds,
     ) {
     }

@@ -30,8 +30,8 @@ final class Checks
     {
         $user = Articles::user();
         $can = Loops::can(Articles::grant(), $user);
-        $ownership = static fn (array $records, Closure $byHand, ?float $goal = null): Comparison
-            => new Comparison($records, $can, $byHand, goal: $goal, rivals: Rivals::sides());
+        $ownership = static fn (array $records, Closure $byHand, float $goal, float $jitGoal = INF): Comparison
+            => new Comparison($records, $can, $byHand, goal: $goal, rivals: Rivals::sides(), jitGoal: $jitGoal);
         $onObject = static function (array $records) use ($user): bool {
             $answer = false;
             /** @var stdClass|ArticleModel $record */
@@ -49,10 +49,12 @@ final class Checks
             return $answer;
         };
         return [
-            '`can`, array' => static fn (): Comparison => $ownership(Articles::rows(), self::byHand($user), 1.5),
-            '`can`, stdClass' => static fn (): Comparison => $ownership(Articles::objects(), $onObject),
-            '`can`, entity with getters' => static fn (): Comparison => $ownership(Articles::entities(), $onGetters),
-            '`can`, Eloquent model' => static fn (): Comparison => $ownership(Articles::models(), $onObject),
+            '`can`, array' => static fn (): Comparison
+                => $ownership(Articles::rows(), self::byHand($user), 0.85, 1.3),
+            '`can`, stdClass' => static fn (): Comparison => $ownership(Articles::objects(), $onObject, 1.0),
+            '`can`, entity with getters' => static fn (): Comparison
+                => $ownership(Articles::entities(), $onGetters, 1.0),
+            '`can`, Eloquent model' => static fn (): Comparison => $ownership(Articles::models(), $onObject, 0.4),
             '`can`, among 40,000 policies' => static fn (): Comparison => new Comparison(
                 Articles::rows(),
                 Loops::can((new Grant())->fromFile($files->path(40_000)), $user),

@@ -59,12 +59,13 @@ final class Fields
         return [
             '`accessAll`, 10,000 arrays' => self::wholeList(...),
             '`access`, array' => static fn (): Comparison
-                => new Comparison(Articles::rows(), $grant, $ofArrays, goal: 1.25),
-            '`access`, stdClass' => static fn (): Comparison => new Comparison(Articles::objects(), $grant, $ofObjects),
+                => new Comparison(Articles::rows(), $grant, $ofArrays, goal: 0.9, jitGoal: 1.25),
+            '`access`, stdClass' => static fn (): Comparison
+                => new Comparison(Articles::objects(), $grant, $ofObjects, goal: 1.0, jitGoal: INF),
             '`access`, entity with getters' => static fn (): Comparison
-                => new Comparison(Articles::entities(), $grant, $ofEntities),
+                => new Comparison(Articles::entities(), $grant, $ofEntities, goal: 1.0, jitGoal: INF),
             '`access`, Eloquent model' => static fn (): Comparison
-                => new Comparison(Articles::models(), $grant, $ofModels),
+                => new Comparison(Articles::models(), $grant, $ofModels, goal: 0.7, jitGoal: INF),
         ];
     }
 
@@ -98,7 +99,8 @@ final class Fields
                 }
                 return $visible;
             },
-            goal: 1.0,
+            goal: 0.85,
+            jitGoal: 1.0,
         );
     }
 }

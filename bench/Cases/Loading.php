@@ -22,9 +22,9 @@ final class Loading
     {
         return [
             'First load, 4,000 policies' => static fn (): Comparison
-                => self::compare($files->path(4000), self::compile(...), 2.0),
+                => self::compare($files->path(4000), self::compile(...), 1.0),
             'First load, 4,000 different conditions' => static fn (): Comparison
-                => self::compare($files->path(4000, distinct: true), self::compile(...), 2.0),
+                => self::compare($files->path(4000, distinct: true), self::compile(...), 1.2),
             '`fromFile`, 4,000 policies, unchanged' => static fn (): Comparison
                 => self::compare($files->settled(4000), self::reload(...), 0.005),
         ];

@@ -47,11 +47,11 @@ final class Pages
     private static function newInstance(): Comparison
     {
         $pdo = Database::withArticles();
-        return self::compare($pdo, static fn (int $author): Where => self::fragmentMaker($pdo)($author));
+        return self::compare($pdo, static fn (int $author): Where => self::fragmentMaker($pdo)($author), 1.3);
     }
 
     /**
-     * where() on a new instance, whose first call reads the table's column types.
+     * where() on a new instance, which has not read the table's column types.
      *
      * @return Closure(int): Where
      */

@@ -23,6 +23,7 @@ final class Roles
     {
         return [
             '`can`, a user with three roles' => self::severalRoles(...),
+            '`can`, a user with 100 roles' => self::manyRoles(...),
             '`can`, 1,000 users in 40 roles' => static fn (): Comparison => self::manyUsers($files),
         ];
     }
@@ -41,7 +42,27 @@ final class Roles
             }
             return $answer;
         };
-        return new Comparison(Articles::rows(), Loops::can($grant, $user), $byHand);
+        return new Comparison(Articles::rows(), Loops::can($grant, $user), $byHand, goal: 1.0, jitGoal: INF);
+    }
+
+    /** Only the last role has a policy for articles. */
+    private static function manyRoles(): Comparison
+    {
+        $grant = Articles::grant();
+        $roles = array_map(static fn (int $number): string => "keeper$number", range(1, 99));
+        foreach ($roles as $number => $role) {
+            $grant->addRole(['role' => $role, 'grant' => [Articles::readable('any', 'id', "Kind$number")]]);
+        }
+        $user = ['id' => Articles::OWNER, 'roles' => explode(' ', implode(' ', $roles) . ' author')];
+        $byHand = static function (array $records) use ($user): bool {
+            $answer = false;
+            /** @var array<string, mixed> $record */
+            foreach ($records as $record) {
+                $answer = namespace\asAuthor($user, 'read', 'Article', $record);
+            }
+            return $answer;
+        };
+        return new Comparison(Articles::rows(), Loops::can($grant, $user), $byHand, goal: 1.0, jitGoal: INF);
     }
 
     private static function manyUsers(PolicyFiles $files): Comparison
@@ -87,6 +108,20 @@ function inAnyRole(array $user, string $action, string $kind, array $article): b
             default => false,
         };
         if ($granted) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/**
+ * @param array{id: int, roles: list<string>} $user
+ * @param array<string, mixed> $article
+ */
+function asAuthor(array $user, string $action, string $kind, array $article): bool
+{
+    foreach ($user['roles'] as $role) {
+        if ($role === 'author' && $action === 'read' && $kind === 'Article' && $article['authorId'] === $user['id']) {
             return true;
         }
     }

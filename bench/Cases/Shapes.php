@@ -37,7 +37,7 @@ final class Shapes
             }
             return $answer;
         };
-        return new Comparison(Articles::rows(), Loops::access($grant, $user), $byHand);
+        return new Comparison(Articles::rows(), Loops::access($grant, $user), $byHand, goal: 1.3, jitGoal: INF);
     }
 
     private static function subObjects(): Comparison
@@ -61,7 +61,7 @@ final class Shapes
             }
             return $answer;
         };
-        return new Comparison($rows, Loops::access($grant, $user), $byHand);
+        return new Comparison($rows, Loops::access($grant, $user), $byHand, goal: 1.5);
     }
 }
 

@@ -111,10 +111,16 @@ final class Tables
         if ($off->goal === null) {
             return '';
         }
-        return var_export($off->goal, true) . ': ' . match ([$off->ratio() <= $off->goal, $on->ratio() <= $off->goal]) {
+        $jitGoal = $on->jitGoal ?? INF;
+        $goals = var_export($off->goal, true) . match ($jitGoal) {
+            $off->goal => '',
+            INF => ' without the JIT',
+            default => ', or ' . var_export($jitGoal, true) . ' with the JIT',
+        };
+        return "$goals: " . match ([$off->ratio() <= $off->goal, $on->ratio() <= $jitGoal]) {
             [true, true] => 'met',
             [true, false] => 'met, **missed** with the JIT',
-            [false, true] => '**missed**, met with the JIT',
+            [false, true] => $jitGoal === INF ? '**missed**' : '**missed**, met with the JIT',
             default => '**missed**',
         };
     }
