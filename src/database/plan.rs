@@ -135,6 +135,10 @@ impl<'a> Plan<'a> {
     ) -> std::result::Result<Vec<Edit>, Misfit> {
         let (mut edits, mut respelled) = (renames.to_vec(), Vec::new());
         for (index, (slot, values)) in self.statement.slots.iter().zip(bindings).enumerate() {
+            if let Some(filling) = self.plain_integer(index, slot, values).filter(|_| runner == Runner::Grant) {
+                edits.push((slot.place(), filling));
+                continue;
+            }
             edits.extend(self.rewritten_peer(index, slot, renames));
             edits.extend(self.choices_as_text(index, renames));
             if values.is_empty() {
@@ -162,6 +166,17 @@ impl<'a> Plan<'a> {
         sort(&mut edits);
         spellings::repeat_tests(self.statement, &mut edits, respelled).map_err(Misfit)?;
         Ok(edits)
+    }
+
+    /// What `placeholders` gives for the commonest value, a small integer beside a column of integers.
+    fn plain_integer(&self, index: usize, slot: &Slot, values: &[Argument]) -> Option<Query> {
+        let ([Argument::Plain(Param::Int(number @ 0..1_000_000_000_000_000))], (_, Type::Integer)) =
+            (values, self.met(index)?)
+        else {
+            return None;
+        };
+        slot.usage.peer().filter(|peer| peer.pair.is_some() && peer.expression.is_column)?;
+        Some(Query { sql: "CONCAT(?)".into(), params: vec![Param::Text(number.to_string().into())] })
     }
 
     fn placeholders(&self, index: usize, slot: &Slot, values: &[Fitted], runner: Runner) -> Query {

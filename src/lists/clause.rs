@@ -28,7 +28,16 @@ pub fn render(clause: Clause) -> Query {
     };
     let mut parts: Vec<Query> =
         parts.into_iter().map(|part| if let Formula::Leaf(test) = part { test } else { render(part) }).collect();
-    let group = |parts: &[Query]| sql!("(", Query::join(parts.iter().cloned(), separator), ")");
+    let group = |parts: &[Query]| {
+        let mut group = Query::plain("(");
+        group.sql.reserve(parts.iter().map(|part| part.sql.len() + separator.len()).sum());
+        for (index, part) in parts.iter().enumerate() {
+            group.sql.push_str(if index == 0 { "" } else { separator });
+            group.append(part);
+        }
+        group.sql.push(')');
+        group
+    };
     while parts.len() > MAX_RUN {
         parts = parts.chunks(MAX_RUN).map(group).collect();
     }

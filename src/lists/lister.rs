@@ -5,7 +5,7 @@ use super::{
     frames::Frames,
     nesting::Nesting,
     plan::{Planner, Shows},
-    recalled::recalled_clause,
+    recalled::Recalled,
     table::{Table, Target},
     tables::Tables,
     write::Writer,
@@ -34,7 +34,7 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         let declared = permission.declared();
         let names =
             visible.iter().map(|name| field_names(name, &target, declared.as_deref())).collect::<Result<Vec<_>>>()?;
-        let mut table = Table::new(target, self.decider.reader().lookups.database, V::ZONE)?;
+        let table = Table::new(target, self.decider.reader().lookups.database, V::ZONE)?;
         let Some(roles) = self.decider.roles_of(permission)? else { return Ok(render(Formula::Fixed(false))) };
         let tests: Vec<_> = names.iter().map(|names| |policy: &Policy| is_shown(policy, names)).collect();
         let mut shows: Vec<Shows<'_>> = Vec::new();
@@ -47,7 +47,10 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         let (frame, wanted) = Planner { is_stored, ..self.planner(&roles, &kept) }.plan(&shows)?;
         // Only now is SQL written, so a test that the user's own values have made idle needs no column.
         let asker = Rc::as_ptr(&permission.schema).addr();
-        if let Some(clause) = table.as_recalled(asker, |table| recalled_clause(self.decider, table, &wanted))? {
+        if let Some(columns) = table.recalled_columns(asker)?
+            && let Some(clause) =
+                (Recalled { decider: self.decider, table: &table, columns: &columns }).rows(&wanted)?
+        {
             return Ok(render(clause));
         }
         let is_unread = table.known_columns().is_none();

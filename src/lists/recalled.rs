@@ -6,20 +6,21 @@
 
 use super::{
     clause::Clause,
-    compare::Term,
     conditions::without_record,
-    json::Side,
-    table::{Column, Table},
+    table::Table,
     wanted::{OpenTest, Step, Wanted},
 };
 use crate::{
     Result,
     condition::{
-        Check, Op, Operand, Reference,
+        Check, Op, Operand,
         formula::Formula,
-        sql::{Dialect, Query, query::sql},
+        sql::{Dialect, Param, Query, query::sql},
     },
-    database::{columns::ColumnType, numeric_text::as_bytes},
+    database::{
+        columns::{Column, ColumnType},
+        numeric_text::as_bytes,
+    },
     decide::{Decider, Subject},
     value::{Kind, Scalar, Value},
 };
@@ -27,73 +28,67 @@ use crate::{
 /// Each value is bound twice.
 const MAX_VALUES: usize = 1000;
 
-/// `None` if the clause needs the types as they are now. `table` has the recalled ones.
-pub fn recalled_clause<V: Value>(
-    decider: &Decider<'_, V>,
-    table: &Table<'_>,
-    wanted: &Wanted<'_, V>,
-) -> Result<Option<Clause>> {
-    let (is_all, parts) = match wanted {
-        Formula::Fixed(value) => return Ok(Some(Formula::Fixed(*value))),
-        Formula::Leaf(Step::Test(open)) => {
-            return without_record(decider, open.rules, &open.variables, |on| test(decider, table, open, on));
-        }
-        Formula::Leaf(_) => return Ok(None),
-        Formula::All(parts) => (true, parts),
-        Formula::Any(parts) => (false, parts),
-    };
-    let parts = parts.iter().map(|part| recalled_clause(decider, table, part).transpose());
-    parts.collect::<Option<Vec<_>>>().map(|parts| Formula::join(is_all, parts.into_iter())).transpose()
+pub struct Recalled<'r, 'a, V: Value> {
+    pub decider: &'r Decider<'a, V>,
+    pub table: &'r Table<'a>,
+    pub columns: &'r [Column],
 }
 
-fn test<V: Value>(
-    decider: &Decider<'_, V>,
-    table: &Table<'_>,
-    open: &OpenTest<'_, V>,
-    on: &Subject<'_, V>,
-) -> Result<Option<Clause>> {
-    let [field] = open.fields.as_slice() else { return Ok(None) };
-    let is_field = |operand: &Operand| operand.reference().is_some_and(|reference| open.field(reference).is_some());
-    let Some(column) = own_column(table, &field.path).filter(|_| field.frame.number == 0) else { return Ok(None) };
-    match &open.test.check {
-        Check::Compare(left, op, right) if *op == if open.want { Op::Eq } else { Op::Ne } => {
-            let value = decider.reader().resolve(if is_field(left) { right } else { left }, on)?;
-            Ok(among(&column, &[value.scalar()?]))
-        }
-        Check::In(item, list) if open.want && is_field(item) => {
-            let items = decider.reader().read_list(list, on)?.filter(|items| items.count() <= MAX_VALUES);
-            let Some(items) = items.map(|items| items.entries().map(|(_, item)| item).collect::<Vec<_>>()) else {
-                return Ok(None);
-            };
-            let scalars = items.iter().map(|item| item.scalar().ok().filter(|_| item.kind() == Kind::Scalar));
-            Ok(scalars.collect::<Option<Vec<_>>>().and_then(|values| among(&column, &values)))
-        }
-        // IS NULL would be true of a zero date.
-        Check::Null(_, is_null) => {
-            Ok(Some(Formula::Leaf(sql!(column.sql, if *is_null == open.want { " <=> NULL" } else { " IS NOT NULL" }))))
-        }
-        _ => Ok(None),
+impl<V: Value> Recalled<'_, '_, V> {
+    /// `None` if the clause needs the types as they are now.
+    pub fn rows(&self, wanted: &Wanted<'_, V>) -> Result<Option<Clause>> {
+        let (is_all, parts) = match wanted {
+            Formula::Fixed(value) => return Ok(Some(Formula::Fixed(*value))),
+            Formula::Leaf(Step::Test(open)) => {
+                return without_record(self.decider, open.rules, &open.variables, |on| self.test(open, on));
+            }
+            Formula::Leaf(_) => return Ok(None),
+            Formula::All(parts) => (true, parts),
+            Formula::Any(parts) => (false, parts),
+        };
+        let parts = parts.iter().map(|part| self.rows(part).transpose());
+        parts.collect::<Option<Vec<_>>>().map(|parts| Formula::join(is_all, parts.into_iter())).transpose()
     }
-}
 
-fn own_column(table: &Table<'_>, path: &Reference) -> Option<Column> {
-    match Side::of_field(table, path).ok()? {
-        Side::Plain(Term::Column(column)) if path.rest.is_empty() && !column.is_joined => Some(column),
-        _ => None,
+    fn test(&self, open: &OpenTest<'_, V>, on: &Subject<'_, V>) -> Result<Option<Clause>> {
+        let [field] = open.fields.as_slice() else { return Ok(None) };
+        let is_field = |operand: &Operand| operand.reference().is_some_and(|reference| open.field(reference).is_some());
+        let own = self.table.plain_column(self.columns, &field.path).filter(|_| field.frame.number == 0);
+        let (Some((sql, kind)), reader) = (own, self.decider.reader()) else { return Ok(None) };
+        let column = Query { sql, params: Vec::new() };
+        match &open.test.check {
+            Check::Compare(left, op, right) if *op == if open.want { Op::Eq } else { Op::Ne } => {
+                let value = reader.resolve(if is_field(left) { right } else { left }, on)?;
+                Ok(among(&column, kind, &[value.scalar()?]))
+            }
+            Check::In(item, list) if open.want && is_field(item) => {
+                let items = reader.read_list(list, on)?.filter(|items| items.count() <= MAX_VALUES);
+                let Some(items) = items.map(|items| items.entries().map(|(_, item)| item).collect::<Vec<_>>()) else {
+                    return Ok(None);
+                };
+                let scalars = items.iter().map(|item| item.scalar().ok().filter(|_| item.kind() == Kind::Scalar));
+                Ok(scalars.collect::<Option<Vec<_>>>().and_then(|values| among(&column, kind, &values)))
+            }
+            // IS NULL would be true of a zero date.
+            Check::Null(_, is_null) => {
+                Ok(Some(Formula::Leaf(sql!(column, if *is_null == open.want { " <=> NULL" } else { " IS NOT NULL" }))))
+            }
+            _ => Ok(None),
+        }
     }
 }
 
 /// The index finds the rows, and the comparison of bytes keeps those that are fetched as exactly that text.
-fn among(column: &Column, values: &[Scalar<'_>]) -> Option<Clause> {
-    let texts =
-        values.iter().map(|value| only_text(&column.kind, *value).map(Query::text)).collect::<Option<Vec<_>>>()?;
-    let test = match texts.as_slice() {
-        [] => return Some(Formula::Fixed(false)),
-        [only] => sql!(" = ", only),
-        _ => sql!(" IN (", Query::join(texts, ", "), ")"),
+fn among(column: &Query, kind: &ColumnType, values: &[Scalar<'_>]) -> Option<Clause> {
+    let text = |value: &Scalar<'_>| only_text(kind, *value).map(|text| Param::Text(text.into()));
+    let params = values.iter().map(text).collect::<Option<Vec<_>>>()?;
+    let sql = match params.len() {
+        0 => return Some(Formula::Fixed(false)),
+        1 => " = ?".into(),
+        count => format!(" IN ({}?)", "?, ".repeat(count - 1)),
     };
-    let plain = Query::plain(&column.sql);
-    Some(Formula::all([sql!(plain, test), sql!(as_bytes(&plain, Dialect::MySql), test)].map(Formula::Leaf)))
+    let test = Query { sql, params };
+    Some(Formula::all([sql!(column, test), sql!(as_bytes(column, Dialect::MySql), test)].map(Formula::Leaf)))
 }
 
 /// The one text that a row of this type can be fetched as if it equals the value, provided that a row of any type that
@@ -106,7 +101,7 @@ fn only_text(kind: &ColumnType, value: Scalar<'_>) -> Option<String> {
     };
     // A longer one would be compared as a double, and so would `1e20`, which a check does not take for a number.
     let is_integer = text.len() <= 15 && text.parse::<i64>().is_ok_and(|number| number.to_string() == text);
-    let is_word = text.parse::<f64>().is_err();
+    let is_word = !is_integer && text.parse::<f64>().is_err();
     let suits = match kind {
         ColumnType::Integer { .. } => is_integer,
         ColumnType::Text(collation) => collation.keeps_ascii() && (is_integer || is_word),

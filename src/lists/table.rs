@@ -12,7 +12,7 @@ use crate::{
         },
     },
     database::{
-        Catalog, Database,
+        Database,
         columns::{self, ColumnType},
         expected::Expected,
         introspect::columns_of,
@@ -40,8 +40,6 @@ pub struct Table<'a> {
     target: Target,
     /// Whether a relation has led to it, so that the policy names it and not the caller.
     is_related: bool,
-    /// Its columns as the worker recalls them, in place of asking the server.
-    recalled: Option<Rc<[columns::Column]>>,
     pub(super) database: &'a dyn Database,
     pub(super) zone: Zone,
 }
@@ -119,23 +117,34 @@ impl<'a> Table<'a> {
         quoted_table(&target.table)?;
         target.alias.as_deref().map(quoted).transpose()?;
         database.catalog().inspect(|catalog| catalog.forget_if_old());
-        Ok(Self { target, is_related: false, recalled: None, database, zone })
+        Ok(Self { target, is_related: false, database, zone })
     }
 
-    /// Runs `write` on the table as the worker recalls it, if it does, and this instance has not read its types.
-    pub(super) fn as_recalled<T>(
-        &mut self,
-        asker: usize,
-        write: impl FnOnce(&Self) -> Result<Option<T>>,
-    ) -> Result<Option<T>> {
-        if self.database.catalog().is_none_or(Catalog::has_read_a_table) {
+    /// Its columns as the worker recalls them, if this instance has read no types of its own.
+    pub(super) fn recalled_columns(&self, asker: usize) -> Result<Option<Rc<[columns::Column]>>> {
+        let is_new = self.database.catalog().is_some_and(|catalog| !catalog.has_read_a_table());
+        let Some(columns) = is_new.then(|| recall::steady_columns(asker, &self.target.table)).flatten() else {
             return Ok(None);
-        }
-        self.recalled = recall::steady_columns(asker, &self.target.table);
-        let written =
-            if self.recalled.is_some() && self.database.dialect()? == Dialect::MySql { write(self) } else { Ok(None) };
-        self.recalled = None;
-        written
+        };
+        Ok((self.database.dialect()? == Dialect::MySql).then_some(columns))
+    }
+
+    /// The qualified name and the type of a field that is simply one of these, its own columns.
+    pub(super) fn plain_column<'c>(
+        &self,
+        known: &'c [columns::Column],
+        field: &Reference,
+    ) -> Option<(String, &'c ColumnType)> {
+        let (path, Target { table, alias, columns }) = (field.first.text(), &self.target);
+        let (name, form) =
+            columns.iter().find(|(it, _)| it == path).map_or((path, Form::Plain), |it| Form::split(&it.1));
+        let name = match name.rsplit_once('.') {
+            Some((qualifier, name)) => (qualifier == alias.as_ref().unwrap_or(table)).then_some(name)?,
+            None => name,
+        };
+        let column = known.iter().find(|column| column.name == name && column.kind != ColumnType::Unsupported)?;
+        (form == Form::Plain && field.rest.is_empty()).then_some(())?;
+        Some(([&self.prefix().ok()?, ".", &quote(name)?].concat(), &column.kind))
     }
 
     /// Its columns, if the instance has read them in the last second.
@@ -150,7 +159,7 @@ impl<'a> Table<'a> {
 
     /// A table that a relation leads to.
     pub(super) fn beside(&self, target: Target) -> Self {
-        Self { target, is_related: true, recalled: None, database: self.database, zone: self.zone }
+        Self { target, is_related: true, database: self.database, zone: self.zone }
     }
 
     /// As a FROM clause would have it.
@@ -197,11 +206,7 @@ impl<'a> Table<'a> {
     }
 
     fn columns_of(&self, table: &str) -> Result<Rc<[columns::Column]>> {
-        match &self.recalled {
-            Some(columns) if table == self.target.table => Ok(columns.clone()),
-            Some(_) => Err(inexact("a joined table is not recalled")),
-            None => columns_of(self.database, &quoted_table(table)?, last_part(table)),
-        }
+        columns_of(self.database, &quoted_table(table)?, last_part(table))
     }
 
     pub(super) fn own_columns(&self) -> Result<Rc<[columns::Column]>> {

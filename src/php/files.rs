@@ -1,6 +1,6 @@
 //! Policy files, found as PHP's own file functions find them.
 
-use super::zend::{Function, Val, is_within_open_basedir, read_stream};
+use super::zend::{Function, Val, has_open_basedir, is_within_open_basedir, read_stream};
 use crate::{
     Result,
     schema::{MAX_BYTES, Schema, cache},
@@ -25,6 +25,9 @@ pub fn load(path: &[u8]) -> Result<Rc<Schema>> {
     }
     // PHP's own open would go through its realpath cache, and miss a symlink that a deploy has just swapped.
     let absolute = absolute(Path::new(OsStr::from_bytes(local)))?;
+    if !has_open_basedir() {
+        return cache::from_file(&name, &absolute);
+    }
     let real = absolute.canonicalize();
     if !is_within_open_basedir(real.as_ref().unwrap_or(&absolute)) {
         return Err(cache::unreadable(&name, &"it is outside open_basedir").into());

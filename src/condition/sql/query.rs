@@ -91,7 +91,7 @@ impl Piece for Query {
 macro_rules! sql {
     ($($piece:expr),+ $(,)?) => {{
         use $crate::condition::sql::query::Piece as _;
-        let mut query = $crate::condition::sql::Query::default();
+        let mut query = $crate::condition::sql::Query::roomy();
         $($piece.append_to(&mut query);)+
         query
     }};
@@ -99,6 +99,11 @@ macro_rules! sql {
 pub(crate) use sql;
 
 impl Query {
+    /// An empty one, with room for the usual test.
+    pub fn roomy() -> Self {
+        Self { sql: String::with_capacity(56), params: Vec::new() }
+    }
+
     pub fn plain(sql: &str) -> Self {
         Self { sql: sql.into(), params: Vec::new() }
     }
@@ -134,14 +139,16 @@ impl Query {
 /// Whether a name can stand in backticks. PDO before PHP 8.4 does not know backticks, and would take these
 /// characters for a placeholder, a string or a comment.
 pub fn is_quotable(name: &str) -> bool {
-    !name.is_empty()
-        && !name.contains(['?', ':', '\'', '"', '\\', '\0'])
-        && !name.contains("--")
-        && !name.contains("/*")
+    let bytes = name.as_bytes();
+    !bytes.is_empty()
+        && !bytes.iter().any(|byte| matches!(byte, b'?' | b':' | b'\'' | b'"' | b'\\' | 0))
+        && !bytes.windows(2).any(|pair| matches!(pair, b"--" | b"/*"))
 }
 
 pub fn quote(name: &str) -> Option<String> {
-    is_quotable(name).then(|| format!("`{}`", name.replace('`', "``")))
+    let in_backticks = |name: &str| ["`", name, "`"].concat();
+    is_quotable(name)
+        .then(|| if name.contains('`') { in_backticks(&name.replace('`', "``")) } else { in_backticks(name) })
 }
 
 #[cfg(test)]

@@ -63,7 +63,10 @@ pub fn quoted_column(name: &str) -> Result<String> {
 
 /// A table's name, which may start with its database's.
 pub fn quoted_table(name: &str) -> Result<String> {
-    Ok(name.splitn(2, '.').map(quoted_column).collect::<Result<Vec<_>>>()?.join("."))
+    match name.split_once('.') {
+        Some((database, table)) => Ok(quoted_column(database)? + "." + &quoted_column(table)?),
+        None => quoted_column(name),
+    }
 }
 
 pub fn table_of(needs: &RowNeeds) -> Result<String> {

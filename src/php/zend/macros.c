@@ -185,6 +185,10 @@ uint32_t grant_next_instance(const zend_class_entry *wanted, uint32_t after) {
     return 0;
 }
 
+bool grant_has_open_basedir(void) {
+    return PG(open_basedir) && *PG(open_basedir);
+}
+
 php_stream *grant_stream_open(const char *url) {
     zval *given = NULL;
     return php_stream_open_wrapper_ex(url, "rb", 0, NULL, php_stream_context_from_zval(given, 0));

@@ -51,6 +51,8 @@ zend_object *grant_object_at(uint32_t handle);
 /* The handle of the next live object of a class that is no interface, or 0. */
 uint32_t grant_next_instance(const zend_class_entry *wanted, uint32_t after);
 
+bool grant_has_open_basedir(void);
+
 /* Opens a stream to read, in the default context, with no warning if that fails. */
 php_stream *grant_stream_open(const char *url);
 int64_t grant_stream_read(php_stream *stream, char *buffer, size_t length);

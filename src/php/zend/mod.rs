@@ -38,7 +38,7 @@ pub use native::{Native, Registered};
 pub use nesting::reset_nesting;
 pub use object::Object;
 pub use property::Property;
-pub use runtime::{is_within_open_basedir, lift_memory_limit, print_info, read_stream, zone_offset};
+pub use runtime::{has_open_basedir, is_within_open_basedir, lift_memory_limit, print_info, read_stream, zone_offset};
 pub use val::{Val, hash};
 
 #[cfg(not(target_pointer_width = "64"))]

@@ -10,6 +10,11 @@ pub fn zone_offset(time: i64) -> i64 {
     unsafe { ffi::grant_zone_offset(time) }.into()
 }
 
+pub fn has_open_basedir() -> bool {
+    // SAFETY: it only reads a setting.
+    unsafe { ffi::grant_has_open_basedir() }
+}
+
 pub fn is_within_open_basedir(path: &Path) -> bool {
     // SAFETY: it only reads the path.
     CString::new(path.as_os_str().as_bytes())
