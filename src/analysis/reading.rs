@@ -48,7 +48,7 @@ impl<'a> Reading<'a> {
 
     /// Whether a condition differs at most in spelling from the other schema's, and so does all that it depends on.
     pub fn is_same(&self, own: &Condition, other_reading: &Self, other: &Condition) -> bool {
-        self.scope.tree(&own.root) == other_reading.scope.tree(&other.root) && self.is_steady(&own.root)
+        self.scope.tree(own.root()) == other_reading.scope.tree(other.root()) && self.is_steady(own.root())
     }
 
     fn is_steady(&self, node: &Node) -> bool {
@@ -139,10 +139,10 @@ impl Trial for Reading<'_> {
     }
 
     fn having(&self, among: Set, condition: &Condition, want: bool) -> Worked<Set> {
-        self.situations.sets.both(self.of_node(&condition.root, want, None)?, among)
+        self.situations.sets.both(self.of_node(condition.root(), want, None)?, among)
     }
 
     fn with_room(&self, among: Set, _: &Policy, rule: &Condition, amount: i64) -> Worked<Set> {
-        self.situations.sets.both(self.of_node(&rule.root, true, Some(amount))?, among)
+        self.situations.sets.both(self.of_node(rule.root(), true, Some(amount))?, among)
     }
 }

@@ -99,12 +99,12 @@ impl<'s> Rights<'s> {
     }
 
     fn can_meet_require(&self) -> bool {
-        self.required().all(|condition| condition.root.can_be(true))
+        self.required().all(|condition| condition.root().can_be(true))
     }
 
     pub fn access(&self) -> Access {
         let grants_all = |policy: &Rc<Policy>| {
-            matches!((&policy.limit, &policy.records.root), (Limit::Unlimited, Node::Fixed(true)))
+            matches!((&policy.limit, policy.records.root()), (Limit::Unlimited, Node::Fixed(true)))
         };
         match (self.candidate().is_some(), self.rules.has_ban) {
             (true, true) => Access::SomeAndBansSome,

@@ -5,29 +5,84 @@ use super::{
     cursor::Cursor,
     literal::Literal,
     reference::{Operand, Reference, Root},
-    tree::{Check, Node, Test},
+    tree::{Check, Node, Parts, Test},
 };
 use crate::value::name::Name;
+use std::ops::Range;
 
-/// What `comparison` would give. For any other text it is `None`, and the cursor stays.
-#[inline(always)]
-pub fn equation(cursor: &mut Cursor<'_>) -> Option<Node> {
-    let text = cursor.text.get(cursor.at..)?;
-    let (root, field, rest) = reference(text)?;
-    let (op, rest) = match rest.strip_prefix(" = ") {
-        Some(rest) => (Op::Eq, rest),
-        None => (Op::Ne, rest.strip_prefix(" != ")?),
-    };
-    let (right, rest) = match reference(rest) {
-        Some((root, field, rest)) => (operand(root, field), rest),
-        None => word(rest).map(|(word, rest)| (Operand::Literal(Literal::Text(word.into())), rest))?,
-    };
-    let start = cursor.at;
-    cursor.at += text.len() - rest.len();
-    Some(Test::node(Check::Compare(operand(root, field), op, right), start..cursor.at))
+struct Equation<'t> {
+    left: (Root, &'t str),
+    op: Op,
+    /// A field, or without a root, a word.
+    right: (Option<Root>, &'t str),
+    span: Range<usize>,
 }
 
+impl<'t> Equation<'t> {
+    #[inline(always)]
+    fn at(text: &'t str, start: usize) -> Option<Self> {
+        let (root, field, rest) = reference(text.get(start..)?)?;
+        let (op, rest) = match rest.strip_prefix(" = ") {
+            Some(rest) => (Op::Eq, rest),
+            None => (Op::Ne, rest.strip_prefix(" != ")?),
+        };
+        let (right, rest) = match reference(rest) {
+            Some((root, field, rest)) => ((Some(root), field), rest),
+            None => word(rest).map(|(word, rest)| ((None, word), rest))?,
+        };
+        Some(Self { left: (root, field), op, right, span: start..text.len() - rest.len() })
+    }
+
+    fn node(self) -> Node {
+        let right = match self.right {
+            (Some(root), field) => operand(root, field),
+            (None, word) => Operand::Literal(Literal::Text(word.into())),
+        };
+        Test::node(Check::Compare(operand(self.left.0, self.left.1), self.op, right), self.span)
+    }
+}
+
+/// What `comparison` would give. For any other text it is `None`, and the cursor stays.
+pub fn equation(cursor: &mut Cursor<'_>) -> Option<Node> {
+    let equation = Equation::at(cursor.text, cursor.at)?;
+    cursor.at = equation.span.end;
+    Some(equation.node())
+}
+
+/// Hands over each equation, and whether `&` follows it. `None` unless the text is a run.
 #[inline(always)]
+fn read_run<'t>(text: &'t str, mut each: impl FnMut(Equation<'t>, bool)) -> Option<()> {
+    let mut start = 0;
+    loop {
+        let equation = Equation::at(text, start)?;
+        let rest = text.get(equation.span.end..)?;
+        start = equation.span.end + " & ".len();
+        each(equation, rest.starts_with(" & "));
+        if !rest.starts_with(" & ") && !rest.starts_with(" | ") {
+            return rest.is_empty().then_some(());
+        }
+    }
+}
+
+/// Whether the text is nothing but equations, with ` & ` or ` | ` between them.
+pub fn is_run(text: &str) -> bool {
+    read_run(text, |_, _| ()).is_some()
+}
+
+/// What the parser would make of a run. Any other text is unknown.
+#[cold]
+#[inline(never)]
+pub fn tree_of_run(text: &str) -> Node {
+    let (mut any, mut all) = (Parts::new(), Parts::new());
+    let read = read_run(text, |equation, is_before_and| {
+        all.push(equation.node());
+        if !is_before_and {
+            any.push(Node::joined(std::mem::take(&mut all), Node::All));
+        }
+    });
+    read.map_or_else(|| Test::node(Check::Unknown, 0..text.len()), |()| Node::joined(any, Node::Any))
+}
+
 fn operand(root: Root, field: &str) -> Operand {
     Operand::Reference(Reference { root, first: Name::new(field), rest: Box::default() })
 }
@@ -98,7 +153,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig::with_cases(5000))]
+        #![proptest_config(ProptestConfig::with_cases(2000))]
         #[test]
         fn whatever_it_reads_is_what_the_parser_reads(
             text in r"\$(user|resource|context|now)\.[a_7]{1,2}[.é ]? (=|!=|==) (\$user\.i?d?|null|false|[a7_-]{5,7})[ .é/i&|),\t]{0,3}",

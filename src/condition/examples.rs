@@ -1,10 +1,11 @@
 //! Conditions parsed and written out again, for this folder's tests.
 
 use super::{
+    checked::Condition,
     definitions::{Definition, Definitions},
     parse::Parser,
     reference::{Operand, Reference, Root},
-    tree::{Check, Condition, Node},
+    tree::{Check, Node},
 };
 use crate::value::Fault;
 
@@ -18,7 +19,7 @@ pub fn parse(definitions: &[(&str, &str)], text: &str) -> Result<Condition, Faul
 
 /// The tree, with brackets round each `&` and `|`, and each variable as its slot.
 pub fn shape_with(definitions: &[(&str, &str)], text: &str) -> String {
-    node(&parse(definitions, text).unwrap().root)
+    node(parse(definitions, text).unwrap().root())
 }
 
 pub fn shape(text: &str) -> String {

@@ -4,6 +4,7 @@
 //! it. A test is true, false or unknown, and whatever the rules do not cover is unknown.
 
 mod arguments;
+mod checked;
 pub mod compare;
 mod comparison;
 mod cursor;
@@ -25,6 +26,7 @@ mod tests;
 mod tree;
 
 pub use arguments::is_action_name;
+pub use checked::Condition;
 pub use compare::{Op, Truth};
 pub use definitions::{Definition, Definitions};
 pub use limits::{MAX_BYTES, MAX_DEPTH};
@@ -32,4 +34,4 @@ pub use literal::Literal;
 pub use names::Names;
 pub use parse::Parser;
 pub use reference::{Operand, Reference, Root, is_name_char};
-pub use tree::{Check, Condition, Delegation, Node, Quantifier, Test};
+pub use tree::{Check, Delegation, Node, Quantifier, Test};

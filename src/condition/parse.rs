@@ -2,21 +2,22 @@
 
 use super::{
     arguments::{ANY_ARGUMENT, arguments, can, close, has},
+    checked::Condition,
     comparison::comparison,
     cursor::{Cursor, Parsed, Position, after_word, ends_part},
     definitions::{Definition, Definitions, FUNCTIONS, is_identifier},
-    equation::equation,
+    equation::{equation, is_run},
     limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES},
     names::{Names, Term, is_built_in},
     reference::{Operand, Reference, Root, is_name_char},
     sql::Statement,
-    tree::{Check, Condition, Node, Quantifier, Test},
+    tree::{Check, Node, Quantifier, Test},
 };
 use crate::value::{
     Fault,
     name::{Name, did_you_mean, printable, trim, trim_start},
 };
-use std::{ops::Range, rc::Rc};
+use std::{cell::OnceCell, ops::Range, rc::Rc};
 
 /// Parses the conditions of one file, which share its definitions and a bound on writing them out.
 pub struct Parser<'d> {
@@ -38,6 +39,9 @@ impl<'d> Parser<'d> {
 
     /// Parses `records`, `after` or an entry of `require`.
     pub fn condition(&mut self, text: &str) -> Parsed<Condition> {
+        if text.len() <= MAX_BYTES && is_run(text) {
+            return Ok(Condition::plain(text, OnceCell::new()));
+        }
         self.inside.clear();
         self.parse(Cursor::new(text, Names::default()))
     }
@@ -49,14 +53,7 @@ impl<'d> Parser<'d> {
             Ok((Operand::Reference(count), end))
                 if text.len() <= MAX_BYTES && text.get(end..).map(trim) == Some("") =>
             {
-                let root = Test::node(Check::Count(count), start..end);
-                Ok(Condition {
-                    root,
-                    has_sql: false,
-                    has_functions: false,
-                    text: text.into(),
-                    warnings: Box::default(),
-                })
+                Ok(Condition::plain(text, Test::node(Check::Count(count), start..end).into()))
             }
             _ => self.condition(text),
         }
@@ -78,7 +75,7 @@ impl<'d> Parser<'d> {
             return Err(Fault::new(0..0, "the condition is longer than the limit of 64 KiB"));
         }
         (self.bytes, self.variables, self.has_sql, self.has_functions) = (cursor.text.len(), 0, false, false);
-        let root = self.whole(&mut cursor, 0)?;
+        let root = self.whole(&mut cursor, 0)?.into();
         let (has_sql, has_functions) = (self.has_sql, self.has_functions);
         Ok(Condition { root, has_sql, has_functions, text: cursor.text.into(), warnings: cursor.warnings.into() })
     }

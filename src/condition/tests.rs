@@ -178,3 +178,18 @@ fn a_doubtful_statement_loads_with_a_warning() {
     let doubtful = [r"a = 'App\User'", "a = 1 OR b IN ($user.teams)", "a = user.id"];
     assert_eq!((doubtful.map(warnings), warnings("a = 1 AND b IN ($user.teams)")), ([1; 3], 0));
 }
+
+proptest::proptest! {
+    /// A space at the end makes any text go through the parser.
+    #[test]
+    fn a_tree_that_is_built_later_is_the_one_that_the_parser_builds(
+        text in r"\$user\.a !?= (\$resource\.b|a-word)( [&|] \$(user|context)\.[a7] !?= (\$user\.id|null|[a7-]{5,7})\)?){0,4}",
+    ) {
+        let described = |text: &str| {
+            let condition = parse(&[], text).ok()?;
+            let spans: Vec<_> = condition.tests().iter().map(|test| test.span.clone()).collect();
+            Some((shape(text), spans, condition.warnings.len()))
+        };
+        proptest::prop_assert_eq!(described(&text), described(&format!("{text} ")));
+    }
+}

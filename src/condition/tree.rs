@@ -4,22 +4,12 @@ use super::{
     compare::Op,
     definitions::Definition,
     formula::Formula,
-    reference::{Operand, Reference, Root},
+    reference::{Operand, Reference},
     sql::Statement,
 };
-use crate::{Result, value::Fault};
+use crate::Result;
 use smallvec::SmallVec;
 use std::{ops::Range, rc::Rc};
-
-pub struct Condition {
-    pub root: Node,
-    pub has_sql: bool,
-    /// Whether it has a `can()`, or a variable.
-    pub has_functions: bool,
-    pub text: Box<str>,
-    /// Doubts that do not refuse the load.
-    pub warnings: Box<[Fault]>,
-}
 
 pub enum Node {
     Test(Box<Test>),
@@ -72,44 +62,6 @@ pub struct Delegation {
     pub action: Option<Box<str>>,
     /// `None` for `$resource`.
     pub target: Option<Reference>,
-}
-
-impl Condition {
-    pub fn test_text<'t>(&'t self, test: &'t Test) -> &'t str {
-        let written = test.written_in.as_deref().map(|(definition, span)| (&definition.text, span));
-        let (text, span) = written.unwrap_or((&self.text, &test.span));
-        text.get(span.clone()).unwrap_or_default()
-    }
-
-    /// Its tests, in the order of the text, with those inside `some()` and `every()`.
-    pub fn tests(&self) -> Vec<&Test> {
-        let (mut found, mut open) = (Vec::new(), vec![&self.root]);
-        while let Some(node) = open.pop() {
-            match node {
-                Node::Test(test) => {
-                    found.push(&**test);
-                    if let Check::Quantified(quantifier) = &test.check {
-                        open.push(&quantifier.body);
-                    }
-                }
-                Node::All(parts) | Node::Any(parts) => open.extend(parts.iter().rev()),
-                Node::Not(inner) => open.push(inner),
-                Node::Fixed(_) => {}
-            }
-        }
-        found
-    }
-
-    pub fn statements(&self) -> Vec<(&Test, &Statement)> {
-        let statement =
-            |test| if let &Test { check: Check::Sql(ref sql), .. } = test { Some((test, &**sql)) } else { None };
-        self.tests().into_iter().filter_map(statement).collect()
-    }
-
-    /// Its references to the record.
-    pub fn record_paths(&self) -> impl Iterator<Item = &Reference> {
-        self.tests().into_iter().flat_map(Test::references).filter(|reference| reference.root == Root::Resource)
-    }
 }
 
 impl Test {

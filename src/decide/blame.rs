@@ -17,7 +17,7 @@ pub(crate) fn blame(
     may_show_counts: bool,
 ) -> (String, String) {
     let by_test = seen.iter().map(|seen| (seen.test, seen)).collect();
-    let mut culprits = culprits(&condition.root, want, &by_test).unwrap_or_default();
+    let mut culprits = culprits(condition.root(), want, &by_test).unwrap_or_default();
     // The items of `x in (a, b)` are tests of their own, with one text.
     culprits.dedup_by_key(|(test, _)| test.span.clone());
     if culprits.is_empty() {

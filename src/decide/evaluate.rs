@@ -29,7 +29,7 @@ impl<V: Value> Evaluator<'_, V> {
     /// Whether the condition has the truth `want`; unknown is a no to both. With an `amount`, it is a limit's rule.
     #[inline(always)]
     pub fn holds(&self, condition: &Condition, want: bool, on: &Subject<'_, V>, amount: Option<i64>) -> Result<bool> {
-        match &condition.root {
+        match condition.root() {
             root if condition.has_sql || on.scope.is_some() => self.holds_with_queries(root, want, on, amount),
             Node::Test(test) => self.passes(test, want, on, amount),
             Node::Fixed(value) => Ok(*value == want),

@@ -97,7 +97,7 @@ impl<V: InPlace> Trial for OnRecord<'_, V> {
 
     #[inline(always)]
     fn having(&self, _: bool, condition: &Condition, want: bool) -> Seen<bool> {
-        match &condition.root {
+        match condition.root() {
             Node::Test(test) => Ok(self.truth(test)? == Some(want)),
             Node::Fixed(value) => Ok(*value == want),
             // Beside SQL, every comparison is settled first.
@@ -147,7 +147,7 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
         for condition in &rules.require {
             if condition.has_sql {
                 return Err(Unsure);
-            } else if !self.holds(&condition.root, true)? {
+            } else if !self.holds(condition.root(), true)? {
                 return Ok(false);
             }
         }

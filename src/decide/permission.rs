@@ -29,7 +29,9 @@ impl Permission {
             roles.iter().map(|role| schema.rules(Hashed::new(role), hashed_action, hashed_resource)).collect();
         sort(&mut rules);
         let granted = rules.iter().any(|rules| rules.could_grant())
-            && rules.iter().all(|rules| rules.total_ban.is_none() && rules.require.iter().all(|c| c.root.can_be(true)));
+            && rules
+                .iter()
+                .all(|rules| rules.total_ban.is_none() && rules.require.iter().all(|c| c.root().can_be(true)));
         Self {
             schema: schema.clone(),
             rules: rules.into_vec(),

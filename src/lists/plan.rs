@@ -185,7 +185,7 @@ impl<'r, V: Value> Planner<'_, '_, 'r, V> {
         at: &Setting<'_, 'r, V>,
     ) -> Result<Wanted<'r, V>> {
         let delegate = &|action: &[u8], row: &Start, asking: &'r Rules| self.delegated(action, row, asking);
-        Conditions { decider: self.decider, frames: &self.frames, delegate }.rows(&condition.root, want, amount, at)
+        Conditions { decider: self.decider, frames: &self.frames, delegate }.rows(condition.root(), want, amount, at)
     }
 
     fn delegated(&self, action: &[u8], row: &Start, asking: &Rules) -> Result<Wanted<'r, V>> {

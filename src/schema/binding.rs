@@ -72,7 +72,7 @@ struct Binder<'s> {
 pub fn bind(resources: &Resources, record: Option<&Resource>, condition: &Condition, helps: Helps) -> Binding {
     let is_rule = helps == Helps::ByCounting;
     let mut binder = Binder { resources, record, is_rule, variables: Vec::new(), found: Binding::default() };
-    binder.node(&condition.root, helps != Helps::WhenFalse);
+    binder.node(condition.root(), helps != Helps::WhenFalse);
     binder.found
 }
 

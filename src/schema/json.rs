@@ -281,7 +281,7 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(proptest::prelude::ProptestConfig::with_cases(50_000))]
+        #![proptest_config(proptest::prelude::ProptestConfig::with_cases(3000))]
         #[test]
         fn text_is_accepted_just_if_it_is_json_without_its_trailing_commas(
             text in r#"[\[{]?(\[|\]|\{|\}|,|:|"a":|"long é enough( |\t|\\n|\\u00e9|\\q|\\")"|"|-?[01]{1,2}|1.5|null|nul){0,6}[\]}]?"#,

@@ -17,7 +17,7 @@ pub struct Ownership {
 impl Ownership {
     pub fn of(policies: &[Rc<Policy>]) -> Option<Self> {
         let [policy] = policies else { return None };
-        let (Limit::Unlimited, Node::Test(test)) = (&policy.limit, &policy.records.root) else { return None };
+        let (Limit::Unlimited, Node::Test(test)) = (&policy.limit, policy.records.root()) else { return None };
         let Check::Compare(Operand::Reference(left), Op::Eq, Operand::Reference(right)) = &test.check else {
             return None;
         };

@@ -78,19 +78,19 @@ impl Policy {
     }
 
     pub fn could_grant(&self) -> bool {
-        self.records.root.can_be(true)
+        self.records.root().can_be(true)
             && match &self.limit {
                 Limit::Unlimited => true,
                 Limit::Ban => false,
-                Limit::Amount(_, rule) => rule.root.can_be(true),
+                Limit::Amount(_, rule) => rule.root().can_be(true),
             }
     }
 
     /// Whether it decides every record, so that no later policy is tried.
     pub fn is_final(&self) -> bool {
         match self.limit {
-            Limit::Unlimited => self.records.root.is_always_true(),
-            Limit::Ban => !self.records.root.can_be(false),
+            Limit::Unlimited => self.records.root().is_always_true(),
+            Limit::Ban => !self.records.root().can_be(false),
             Limit::Amount(..) => false,
         }
     }

@@ -17,7 +17,8 @@ use crate::{
     },
 };
 use foldhash::HashMap;
-use std::{collections::hash_map::Entry as Slot, rc::Rc};
+use hashbrown::{HashTable, hash_table::Entry as Slot};
+use std::{hash::BuildHasher, rc::Rc};
 
 const USUAL_ACTIONS: [&str; 4] = ["create", "read", "update", "delete"];
 
@@ -31,7 +32,8 @@ pub struct Reader<'d> {
     /// Whether some condition has a `can()`.
     pub has_delegation: bool,
     names: HashMap<Box<str>, Name>,
-    conditions: HashMap<(&'d str, bool), Rc<Condition>>,
+    /// With the hash of its text, so that growing reads no text again. The lowest bit is set for a limit's rule.
+    conditions: HashTable<(u64, Rc<Condition>)>,
     fields: HashMap<&'d str, Rc<Fields>>,
     last_fields: Option<(&'d str, Rc<Fields>)>,
     actions: HashMap<&'d str, Rc<Actions>>,
@@ -222,15 +224,15 @@ impl<'d> Reader<'d> {
     }
 
     fn condition(&mut self, at: Json<'d>, key: &str) -> Option<Rc<Condition>> {
-        let is_rule = key == "rule";
-        let condition = match self.conditions.entry((at.raw(), is_rule)) {
-            Slot::Occupied(known) => known.get().clone(),
+        let (is_rule, text) = (key == "rule", self.report.text(at, key)?);
+        let hash = self.names.hasher().hash_one(text.as_bytes()) & !1 | u64::from(is_rule);
+        let is_it = |(known, condition): &(u64, Rc<Condition>)| *known == hash && *condition.text == *text;
+        let condition = match self.conditions.entry(hash, is_it, |(hash, _)| *hash) {
+            Slot::Occupied(known) => known.get().1.clone(),
             Slot::Vacant(slot) => {
-                let text = self.report.text(at, key)?;
                 let parsed = if is_rule { self.parser.rule(&text) } else { self.parser.condition(&text) };
-                let condition =
-                    Rc::new(parsed.inspect_err(|fault| self.report.fault(true, at, key, &text, fault)).ok()?);
-                slot.insert(condition).clone()
+                let condition = parsed.inspect_err(|fault| self.report.fault(true, at, key, &text, fault)).ok()?;
+                slot.insert((hash, Rc::new(condition))).get().1.clone()
             }
         };
         for warning in &condition.warnings {

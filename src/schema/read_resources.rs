@@ -193,7 +193,7 @@ impl ResourceReader<'_, '_> {
         let text = self.report.text(at, place)?;
         let parsed = self.parser.rule(&text).and_then(|condition| {
             condition.warnings.iter().for_each(|warning| self.report.fault(false, at, place, &text, warning));
-            role_source(&condition.root, text.len())
+            role_source(condition.root(), text.len())
         });
         parsed.inspect_err(|fault| self.report.fault(true, at, place, &text, fault)).ok()
     }

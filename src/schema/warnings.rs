@@ -80,7 +80,7 @@ fn find_misspelt_declarations(schema: &Schema, found: &mut Problems) {
 fn find_fall_throughs(schema: &Schema, role: &Role, found: &mut Problems) {
     let ancestors = schema.roles.nearest_ancestors(role, LOOK_AHEAD);
     for (index, policy) in role.policies.iter().enumerate() {
-        if !policy.could_grant() || policy.records.root.is_always_true() {
+        if !policy.could_grant() || policy.records.root().is_always_true() {
             continue;
         }
         let roles = std::iter::once((role, index + 1)).chain(ancestors.iter().map(|ancestor| (*ancestor, 0)));

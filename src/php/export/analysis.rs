@@ -71,7 +71,7 @@ fn change(change: &Change<'_>) -> Val {
 
 fn finding(finding: &Finding) -> Val {
     let scope = |policy: &Policy| {
-        let is_any = matches!(policy.records.root, Node::Fixed(true));
+        let is_any = matches!(policy.records.root(), Node::Fixed(true));
         ("records", if is_any { Val::NULL } else { Val::text(&*policy.records.text) })
     };
     let gained = |fields: &[FieldGain]| ("fields", fields.iter().map(field_gain).collect());

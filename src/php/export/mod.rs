@@ -93,7 +93,7 @@ pub fn described(policy: &Policy, with_trees: bool) -> Val {
         ("after", optional(policy.after.as_ref().map(|after| &*after.text))),
     ];
     let trees =
-        with_trees.then(|| ("trees", map(policy.conditions().map(|(key, condition)| (key, tree(&condition.root))))));
+        with_trees.then(|| ("trees", map(policy.conditions().map(|(key, condition)| (key, tree(condition.root()))))));
     map(members.into_iter().chain(message(policy)).chain(position(&policy.origin.position())).chain(trees))
 }
 
@@ -101,7 +101,7 @@ pub fn requirement(entry: &Requirement) -> Val {
     let members = [
         ("resource", Val::text(entry.resource.text())),
         ("condition", Val::text(&*entry.condition.text)),
-        ("tree", tree(&entry.condition.root)),
+        ("tree", tree(entry.condition.root())),
     ];
     let actions = entry.actions.as_ref().map(|actions| ("actions", texts(actions.0.iter().map(|action| &**action))));
     map(members.into_iter().chain(actions).chain(position(&entry.origin.position())))
