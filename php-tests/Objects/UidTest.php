@@ -19,6 +19,17 @@ final class UidTest extends TestCase
     private const ONE = 'c3a1f07e-5b92-11ee-8d4b-0242ac1200fe';
     private const OTHER = 'c3a1f07e-5b92-11ee-8d4b-0242ac1200ff';
 
+    public function testWithNoObjectItsTextAndItsBytesAreNotKnownToDiffer()
+    {
+        $id = Uid\Uuid::fromString(self::ONE);
+        $truth = fn ($a, $b) => P::truth('$resource.id = $user.id', ['id' => $a], ['id' => $b]);
+        foreach ([self::ONE, strtoupper(self::ONE), $id->toBase32()] as $text) {
+            $this->assertSame([null, null], [$truth($text, $id->toBinary()), $truth($id->toBinary(), $text)]);
+        }
+        $this->assertFalse($truth(self::OTHER, $id->toBinary()));
+        $this->assertFalse($truth('sixteen letters.', (string) Uid\Uuid::fromBinary('sixteen letters.')));
+    }
+
     /** @dataProvider kinds */
     #[DataProvider('kinds')]
     public function testAnIdentifierEqualsItsTextAndItsBytesAndNothingElse($make)

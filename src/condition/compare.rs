@@ -4,7 +4,7 @@ use super::{
     date::Stamp,
     decimal::{Decimal, Digits, small_integer},
 };
-use crate::value::{Scalar, Zone, name::same};
+use crate::value::{Scalar, Uid, Zone, name::same};
 use std::cmp::Ordering;
 
 /// True, false, or `None` for unknown.
@@ -73,7 +73,10 @@ impl Op {
 pub fn compare(left: Scalar<'_>, op: Op, right: Scalar<'_>, zone: Zone) -> Truth {
     match (left, right) {
         (Scalar::Int(a), Scalar::Int(b)) => Some(op.accepts(a.cmp(&b))),
-        (Scalar::Text(a), Scalar::Text(b)) if op.is_equality() => Some(same(a, b) == (op == Op::Eq)),
+        (Scalar::Text(a), Scalar::Text(b)) if op.is_equality() => match same(a, b) {
+            false if Uid::are_counterparts(a, b) => None,
+            is_same => Some(is_same == (op == Op::Eq)),
+        },
         _ => order(left, right, op.is_equality(), zone).map(|order| op.accepts(order)),
     }
 }

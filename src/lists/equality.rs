@@ -73,6 +73,11 @@ fn part_equals(table: &Table<'_>, part: &Part<'_>, op: Op, values: &[Scalar<'_>]
         }
     }
     others.extend((!numbers.is_empty()).then(|| equals_number(table, part, op, &numbers)).transpose()?);
+    if op == Op::Ne {
+        let holds_bytes = matches!(part.column.kind, ColumnType::Binary | ColumnType::Dynamic);
+        let unknown: Vec<Vec<u8>> = texts.iter().flat_map(|text| Uid::counterparts(text)).collect();
+        texts.extend(unknown.into_iter().filter(|text| holds_bytes || text.len() != 16));
+    }
     texts.extend(spelled_uids(table, part, op, &uids)?);
     others.extend((!texts.is_empty()).then(|| equals_text(part, op, &texts)));
     Ok(if op == Op::Eq { Formula::any(others) } else { Formula::all(others) })

@@ -130,6 +130,35 @@ impl Uid {
         }
     }
 
+    /// The identifier whose 16 bytes some text may be. A word of that length is none.
+    fn from_bytes(text: &[u8]) -> Option<Self> {
+        let number = <[u8; 16]>::try_from(text).ok().filter(|bytes| !bytes.iter().all(|it| matches!(it, b' '..=b'~')));
+        Some(Self { number: number?, form: Form::Uuid })
+    }
+
+    /// For an identifier's text its bytes, and for its bytes each text. Only an object says that they are the same.
+    pub fn counterparts(text: &[u8]) -> Vec<Vec<u8>> {
+        let texts = |uid: Self| Spelling::texts().filter(|it| it.length() != 32).map(move |it| uid.spelled(it));
+        if let Some(uid) = Self::from_bytes(text) {
+            return texts(uid).collect();
+        }
+        let uid = Self::parse(text).filter(|uid| Self::from_bytes(&uid.number).is_some());
+        Vec::from_iter(uid.filter(|uid| texts(*uid).any(|it| it == text)).map(|uid| uid.number.into()))
+    }
+
+    #[inline(always)]
+    pub fn are_counterparts(a: &[u8], b: &[u8]) -> bool {
+        #[cold]
+        fn holds(bytes: &[u8], text: &[u8]) -> bool {
+            Uid::counterparts(text).iter().any(|it| it == bytes)
+        }
+        match (a.len(), b.len()) {
+            (16, 26 | 36) => holds(a, b),
+            (26 | 36, 16) => holds(b, a),
+            _ => false,
+        }
+    }
+
     /// Whether `text` is it in some `Spelling`.
     pub fn is_spelled(self, text: &[u8]) -> bool {
         let is_mixed = || text.iter().any(u8::is_ascii_lowercase) && text.iter().any(u8::is_ascii_uppercase);
