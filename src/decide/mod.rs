@@ -47,6 +47,7 @@ pub use trace::{Listener, Trace};
 pub(crate) use {
     binding::bind,
     holding::Holder,
+    reader::Resolved,
     rounds::{Task, for_each_record},
     subject::{Item, Scope, Subject},
     verdict::Grants,

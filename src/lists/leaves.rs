@@ -12,7 +12,7 @@ use super::{
 use crate::{
     Result,
     condition::{Check, Op, Operand, Reference, formula::Formula},
-    decide::{Decider, Subject, bind},
+    decide::{Decider, Resolved, Subject, bind},
     value::{Scalar, Value},
 };
 
@@ -56,6 +56,7 @@ impl<V: Value> TestWriter<'_, '_, '_, V> {
             Check::In(Operand::Reference(item), list) if let Some(side) = self.side(item)? => {
                 let Some(items) = self.decider.reader().read_list(list, on)? else { return Ok(Formula::Fixed(false)) };
                 let items = items.entries().map(|(_, item)| item.simplified()).collect::<Result<Vec<_>>>()?;
+                items.iter().try_for_each(|item| refuse_entity(item, list))?;
                 side.among(table, asked(Op::Eq), &items.iter().map(V::scalar).collect::<Result<Vec<_>>>()?)
             }
             Check::Sql(statement) => {
@@ -84,7 +85,21 @@ impl<V: Value> TestWriter<'_, '_, '_, V> {
     ) -> Result<Clause> {
         match operand.reference().map(|reference| self.side(reference)).transpose()?.flatten() {
             Some(side) => then(&side),
-            None => then(&Side::Plain(Term::Value(self.decider.reader().resolve(operand, on)?.scalar()?))),
+            None => {
+                let value = self.decider.reader().resolve(operand, on)?;
+                if let (Resolved::Read(value), Some(reference)) = (&value, operand.reference()) {
+                    refuse_entity(value, reference)?;
+                }
+                then(&Side::Plain(Term::Value(value.scalar()?)))
+            }
         }
     }
+}
+
+/// A check compares two entities by class and key, but a column does not say of which class its key is.
+fn refuse_entity<V: Value>(value: &V, reference: &Reference) -> Result<()> {
+    if !value.is_entity() {
+        return Ok(());
+    }
+    Err(inexact(format!("`{reference}` holds an entity, which no column does; compare the keys of both sides")))
 }
