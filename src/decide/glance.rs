@@ -238,7 +238,7 @@ impl<'g, V: InPlace> OnRecord<'g, V> {
             Root::Variable { .. } => return Err(Unsure),
         };
         let value = root.field_in_place(&reference.first, is_judged)?.ok_or(Unsure)?;
-        if reference.rest.is_empty() { Ok(value) } else { follow(value, reference, is_judged) }
+        if reference.rest.is_empty() { Ok(value) } else { follow(value, reference, is_judged, self.record) }
     }
 }
 
@@ -248,6 +248,8 @@ fn compare_values<V: InPlace>(left: &V, op: Op, right: &V) -> Seen<Truth> {
 }
 
 #[inline(never)]
-fn follow<'v, V: InPlace>(first: &'v V, reference: &Reference, is_judged: bool) -> Seen<&'v V> {
-    reference.rest.iter().try_fold(first, |holder, name| holder.field_in_place(name, is_judged)?.ok_or(Unsure))
+fn follow<'v, V: InPlace>(first: &'v V, reference: &Reference, is_judged: bool, record: &V) -> Seen<&'v V> {
+    reference.rest.iter().try_fold(first, |holder, name| {
+        holder.field_in_place(name, is_judged || holder.identity() == record.identity())?.ok_or(Unsure)
+    })
 }

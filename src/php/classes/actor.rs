@@ -44,9 +44,23 @@ pub fn register() -> Option<()> {
 
 fn construct(call: &Call<'_>) -> Result<Val> {
     let (user, roles) = (call.record(0)?, roles_argument(call, 1)?);
-    let parts = (unwrap(user).map_or(user, |(inner, _)| inner).clone(), roles);
+    let parts = (user_in(user).clone(), roles);
     call.state::<State>()?.0.set(parts).map_err(|_| Failure::input("an Actor cannot be changed"))?;
     Ok(Val::NULL)
+}
+
+/// The same actor with another user. A value that is no actor is simply replaced.
+pub fn with_user(actor: &Val, user: Val) -> Result<Val> {
+    let Some((_, roles)) = unwrap(actor) else { return Ok(user) };
+    let other = State::registered().class().instantiate([])?;
+    other.as_object().and_then(|other| other.state::<State>()).map(|it| it.0.get_or_init(|| (user, roles.clone())));
+    Ok(other)
+}
+
+/// The user inside an actor, and any other value as it is.
+#[inline]
+pub fn user_in(value: &Val) -> &Val {
+    unwrap(value).map_or(value, |(user, _)| user)
 }
 
 /// The user and roles inside an actor; `None` for any other value.

@@ -58,10 +58,11 @@ fn with_roles<T>(user: &Val, then: impl FnOnce(&[Val]) -> Result<T>) -> Result<T
 #[inline(always)]
 fn user_for<'a>(call: &Call<'a>, index: usize) -> Result<Cow<'a, Val>> {
     let (user, record) = (call.record(0)?, call.argument(index));
-    if user.kind() != Kind::Object || user.address() != record.address() {
+    if user.kind() != Kind::Object || actor::user_in(user).address() != record.address() {
         return Ok(Cow::Borrowed(user));
     }
-    Ok(user_as_stored(user, record)?.map_or(Cow::Borrowed(user), Cow::Owned))
+    let stored = user_as_stored(actor::user_in(user), record)?;
+    stored.map_or(Ok(Cow::Borrowed(user)), |stored| actor::with_user(user, stored).map(Cow::Owned))
 }
 
 /// `may_glance` if only the user's roles were in the way of that.
@@ -75,7 +76,9 @@ fn can_generally(call: &Call<'_>, may_glance: bool) -> Result<Val> {
     let (record, connection) = (call.record_or_empty(3)?, Connection::for_call(&this.link, call, 4)?);
     let decider = this.decider(user, &connection);
     let allowed = with_roles(user, |roles| {
-        if may_glance && let Ok(allowed) = Asker::with_roles(user, roles).can(this, action, resource, &record) {
+        if may_glance
+            && let Ok(allowed) = Asker::with_roles(actor::user_in(user), roles).can(this, action, resource, &record)
+        {
             return Ok(allowed);
         }
         if let [role] = roles

@@ -31,7 +31,7 @@ enum Roles<'a> {
 }
 
 impl<'a> Asker<'a> {
-    /// A user that is also the record is unsure, since its roles are then those that are stored.
+    /// A user that is also the record is unsure, since it is then taken as it is stored.
     #[inline(always)]
     pub fn of(user: &'a Val, record: &Val) -> Seen<Self> {
         let Some(bag) = user.as_bag() else { return Self::of_instance(user, record) };
@@ -46,6 +46,7 @@ impl<'a> Asker<'a> {
     #[inline(never)]
     fn of_instance(user: &'a Val, record: &Val) -> Seen<Self> {
         match actor::unwrap(user) {
+            Some((user, _)) if user.kind() == Kind::Object && user.address() == record.address() => Err(Unsure),
             Some((user, names)) => Ok(Self::with_roles(user, names)),
             None if user.address() == record.address() => Err(Unsure),
             None => Ok(Self { user, roles: Roles::Field(role_field_in_place(user)?) }),
