@@ -21,6 +21,9 @@ final class Attributes
     /** @var array<string, true> The properties, by folded name. */
     private array $stored = [];
 
+    /** @var array<string, null> A proxy's own properties, which are no fields of the entity. */
+    private array $workings = [];
+
     /** @var list<string> */
     private array $names = [];
 
@@ -41,9 +44,13 @@ final class Attributes
             $discriminator = $metadata?->getMetadataFor($level->name)->getClassDiscriminatorMapping();
             $properties = [...array_column($level->getProperties(), 'name'), $discriminator?->getTypeProperty()];
             array_push($this->names, ...array_filter($properties));
-            // A proxy's own properties are no fields of the entity.
-            foreach (is_a($level->name, Proxy::class, true) ? [] : array_filter($properties) as $property) {
-                $this->stored[FieldRules::fold($property)] = true;
+            foreach (array_filter($properties) as $property) {
+                if (is_a($level->name, Proxy::class, true)) {
+                    $this->workings[$property] = null;
+                } else {
+                    $this->stored[FieldRules::fold($property)] = true;
+                    unset($this->workings[$property]);
+                }
             }
         }
         $found = [];
@@ -63,7 +70,7 @@ final class Attributes
     /** @return array<string, Entry|non-empty-list<string>|null> What the rules say of each attribute. */
     public function under(FieldRules $rules): array
     {
-        return $this->entries[$rules] ??= array_combine($this->names, array_map(
+        return $this->entries[$rules] ??= $this->workings + array_combine($this->names, array_map(
             fn (string $name): Entry|array|null => $rules->entryFor($name, $this->isStored($name)),
             $this->names,
         ));
