@@ -26,6 +26,7 @@ abstract class TrackerCase extends TestCase
         thrown as protected;
     }
 
+    protected const MAPPED = 'Entity';
     protected const MINE = '$resource.author.id = $user.id';
     protected const CONFIG = ['actions' => ['view' => 'read', 'edit' => 'update']];
     protected const QUOTA = [
@@ -98,7 +99,7 @@ abstract class TrackerCase extends TestCase
         foreach ($files as $name => $content) {
             self::$project->write("config/$name", is_string($content) ? $content : Yaml::dump($content));
         }
-        TrackerKernel::$isOnServer = $isOnServer;
+        [TrackerKernel::$isOnServer, TrackerKernel::$mapped] = [$isOnServer, static::MAPPED];
         $variant = ($debug ? 'debug' : '') . md5(serialize([$files, $hasBundle]));
         $this->kernel = new TrackerKernel(self::$project->path, $variant, $debug, $hasBundle);
         $this->kernel->boot();
@@ -177,7 +178,7 @@ abstract class TrackerCase extends TestCase
         return is_array($handler) && $handler[0] instanceof \Symfony\Component\ErrorHandler\ErrorHandler;
     }
 
-    private function fill()
+    protected function fill()
     {
         $people = [new Person(2, 'Bob', 'bob@example.org'), new Person(1, 'Ann', 'ann@example.org')];
         $projects = [

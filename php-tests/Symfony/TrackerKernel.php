@@ -29,17 +29,20 @@ final class TrackerKernel extends Kernel
     /** Whether entity managers connect to the server rather than to SQLite. */
     public static $isOnServer = false;
 
+    /** The folder under app/ that the default manager maps. */
+    public static $mapped = 'Entity';
+
     /** @param string $variant Names the compiled container, so it must differ whenever the configuration does. */
     public function __construct(private $folder, $variant, $debug, private $hasBundle = true)
     {
         parent::__construct("v$variant", $debug);
     }
 
-    public static function entityManager($folders)
+    public static function entityManager($isDefault)
     {
         $config = new Configuration();
         $config->setMetadataDriverImpl(
-            $folders === [] ? new MappingDriverChain() : new AttributeDriver($folders, true),
+            $isDefault ? new AttributeDriver([__DIR__ . '/app/' . self::$mapped], true) : new MappingDriverChain(),
         );
         $config->setNamingStrategy(new UnderscoreNamingStrategy(CASE_LOWER, true));
         $config->setQueryCache(new ArrayAdapter());
@@ -101,9 +104,9 @@ final class TrackerKernel extends Kernel
     /** The second manager maps nothing, and is only another database. */
     private function registerDoctrine($container)
     {
-        foreach (['default' => [__DIR__ . '/app/Entity'], 'other' => []] as $name => $folders) {
+        foreach (['default', 'other'] as $name) {
             $container->register("doctrine.orm.{$name}_entity_manager", EntityManager::class)
-                ->setFactory([self::class, 'entityManager'])->addArgument($folders)->setPublic(true);
+                ->setFactory([self::class, 'entityManager'])->addArgument($name === 'default')->setPublic(true);
             $container->register("doctrine.dbal.{$name}_connection", Connection::class)
                 ->setFactory([new Reference("doctrine.orm.{$name}_entity_manager"), 'getConnection'])->setPublic(true);
         }

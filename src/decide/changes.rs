@@ -2,7 +2,8 @@
 
 use super::{
     decider::Decider,
-    overlay::{Changes, is_plain_key},
+    events::Reason,
+    overlay::{Changes, is_kept, is_plain_key},
     permission::Permission,
     placement::{Destination, is_own},
     related::Lead,
@@ -83,10 +84,10 @@ impl<V: Value> Change<'_, '_, V> {
         let copies = if read.is_empty() { Vec::new() } else { self.stored.changed(self.given, &is_allowed)? };
         if copies.is_empty() {
             let mut changes = Changes::new(self.given, self.stored, &before, &read, declared)?;
+            let copy = self.fit_to_entity(&mut changes, &read)?;
             if let Some(table) = self.stored.table()?.or_else(|| Some(declared?.table.as_deref()?.into())) {
                 changes.fit_to_table(reader.lookups.database, &table, &read, declared)?;
             }
-            let copy = self.for_getters(&mut changes, &read)?;
             return self.still_granting(before, copy.as_ref().unwrap_or(self.stored), &changes);
         }
         copies.iter().try_fold(before, |grants, copy| {
@@ -95,16 +96,35 @@ impl<V: Value> Change<'_, '_, V> {
         })
     }
 
-    /// The changes cannot be laid over what an entity's getter works out, so that is read from a copy which has them.
-    fn for_getters(&self, changes: &mut Changes<V>, read: &[&Reference]) -> Result<Option<V>> {
-        let computed: Vec<&Name> = read.iter().map(|path| &path.first).filter(|it| self.stored.computes(it)).collect();
-        if read.is_empty() || (computed.is_empty() && !self.given.entries().any(|(_, value)| value.is_container())) {
-            return Ok(None);
+    /// Fits the changes to an entity's setters, types and columns. They cannot be laid over what a getter works out, so
+    /// if one is `read`, this gives a copy that has them.
+    fn fit_to_entity(&self, changes: &mut Changes<V>, read: &[&Reference]) -> Result<Option<V>> {
+        let applied = if read.is_empty() { None } else { self.stored.applied(self.given)? };
+        let Some(Applied { copy, mut unknown, converted }) = applied else { return Ok(None) };
+        let reader = self.decider.reader();
+        let readers_of = |property: &V| -> Vec<&Name> {
+            let names = read.iter().map(|path| &path.first);
+            names.filter(|name| property.with_key(|property| self.stored.may_read(name, property))).collect()
+        };
+        for (key, given) in self.given.entries() {
+            let field = key.with_key(<[u8]>::to_vec);
+            let is_it = |(other, _): &&(V, V)| other.with_key(|other| other == field);
+            let value = converted.iter().find(is_it).map_or(given, |(_, value)| value.clone());
+            if !readers_of(&key).is_empty() && !is_kept(reader.lookups.database, self.stored, &field, &value)? {
+                unknown.push(key);
+            }
+            changes.convert(&field, value);
         }
-        let Some(Applied { copy, forged }) = self.stored.applied(self.given)? else { return Ok(None) };
-        forged.iter().for_each(|key| key.with_key(|key| changes.distrust(key)));
+        for property in unknown {
+            property.with_key(|property| changes.distrust(property));
+            for name in readers_of(&property) {
+                changes.distrust(name.text().as_bytes());
+                reader.note(|| Reason::Unusable(format!("the new value of `{name}` may not be stored as it is given")));
+            }
+        }
+        let computed: Vec<&Name> = read.iter().map(|path| &path.first).filter(|it| self.stored.computes(it)).collect();
         match copy.filter(|_| !computed.is_empty()) {
-            Some(copy) => self.decider.reader().models.take_as_saved(&copy).map(|()| Some(copy)),
+            Some(copy) => reader.models.take_as_saved(&copy).map(|()| Some(copy)),
             None => {
                 computed.iter().for_each(|name| changes.leave_open(name.text().as_bytes()));
                 Ok(None)

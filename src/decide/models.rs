@@ -3,7 +3,11 @@
 //! A decision is made on the present values. If it has read a model with unsaved changes, it is made again on the
 //! stored ones, and both must grant.
 
-use super::{events::Reason, overlay::as_written, trace::Trace};
+use super::{
+    events::Reason,
+    overlay::{as_written, is_kept},
+    trace::Trace,
+};
 use crate::{
     Result,
     database::Database,
@@ -181,6 +185,9 @@ impl<V: Value> ModelReader<'_, V> {
 
     /// Whether every unsaved value that a field may come from would be stored just as it is.
     fn is_known(&self, model: &V, unsaved: &Unsaved<V>, name: &Name, is_to_be_saved: bool) -> Result<bool> {
+        if model.is_entity() {
+            return self.is_known_of_entity(model, unsaved, name);
+        }
         let source = model.source(name)?;
         let read: Option<Vec<Folded>> = match source {
             Source::Column | Source::Contested => Some(vec![fold(name.text().as_bytes())]),
@@ -195,14 +202,28 @@ impl<V: Value> ModelReader<'_, V> {
             let is_ambiguous = unsaved.attributes.entries().filter(|(other, _)| column_of(other) == column).count() > 1;
             let is_value = !(raw.is_stand_in() || (source == Source::Contested && raw.is_container()));
             if is_ambiguous || !is_value || (is_to_be_saved && !self.is_stored_as_is(model, &key, raw)?) {
-                let why = || {
-                    format!("the new value of `{}` would not be stored as it is", key.with_key(|key| printable(key)))
-                };
-                self.trace.inspect(|trace| trace.note(Reason::Unusable(why())));
+                self.note_altered(&key);
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    fn is_known_of_entity(&self, entity: &V, unsaved: &Unsaved<V>, name: &Name) -> Result<bool> {
+        for (key, value) in unsaved.columns.entries() {
+            let is_read = value.kind() == Kind::Scalar
+                && key.with_key(|key| entity.may_read(name, key.split(|byte| *byte == b'.').next().unwrap_or(key)));
+            if is_read && !key.with_key(|key| is_kept(self.database, entity, key, &value))? {
+                self.note_altered(&key);
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn note_altered(&self, field: &V) {
+        let why = || format!("the new value of `{}` would not be stored as it is", field.with_key(|it| printable(it)));
+        self.trace.inspect(|trace| trace.note(Reason::Unusable(why())));
     }
 
     fn is_stored_as_is(&self, model: &V, column: &V, raw: V) -> Result<bool> {

@@ -6,7 +6,7 @@ use crate::{
     database::{Database, Stored, as_stored},
     schema::{Policy, Resource},
     value::{
-        Kind, Scalar, Value,
+        Cell, Kind, Scalar, Value,
         name::{Folded, Name, fold},
     },
 };
@@ -50,6 +50,19 @@ pub(crate) fn as_written<V: Value>(database: &dyn Database, table: &str, column:
         (Stored::Int(number), _) => V::fetched(Scalar::Int(number)),
         (Stored::Text(text), _) => V::fetched(Scalar::Text(&text)),
     })
+}
+
+/// Whether the columns of an entity's field would keep a new value as it is.
+pub(crate) fn is_kept<V: Value>(database: &dyn Database, entity: &V, field: &[u8], value: &V) -> Result<bool> {
+    if database.catalog().is_none() {
+        return Ok(true);
+    }
+    for Cell { table, column, value } in entity.cells(field, value)? {
+        if as_written(database, &table, column.as_bytes(), value)?.is_none() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 impl<V: Value> Changes<V> {
@@ -111,6 +124,13 @@ impl<V: Value> Changes<V> {
     /// Makes a changed field unknown.
     pub fn distrust(&mut self, field: &[u8]) {
         self.0.insert(fold(field), Change::Unknown);
+    }
+
+    /// Gives a changed field another new value, unless it is unknown.
+    pub fn convert(&mut self, field: &[u8], value: V) {
+        if let Some(Change::Whole(given)) = self.0.get_mut(&fold(field)) {
+            *given = value;
+        }
     }
 
     /// Makes a field unknown, unless the changes give its value.

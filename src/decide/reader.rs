@@ -5,7 +5,7 @@ use super::{
     events::Reason,
     lookups::Lookups,
     models::{ModelReader, Models, Occasion},
-    overlay::as_written,
+    overlay::{as_written, is_kept},
     related::{Filters, Follower, Reached},
     subject::{Item, Place, Subject},
     trace::Trace,
@@ -218,18 +218,38 @@ impl<'a, V: Value> Reader<'a, V> {
     #[inline(always)]
     fn step(&self, holder: &V, name: &Name, reference: &Reference, on: &Subject<'_, V>) -> Result<Option<V>> {
         let value = match holder.kind() {
-            Kind::Object => match holder.plain_field(name, reference.root.is_of_record())? {
-                Plain::Read(value) => value,
-                Plain::NeedsCare => {
-                    self.field_of_model(holder, name, Some(on).filter(|_| reference.root.is_of_record()))?
+            Kind::Object => {
+                // Input on the record must not lend its sender anything by way of `$user.team`.
+                let is_judged = reference.root.is_of_record() || holder.identity() == on.record.identity();
+                let value = match holder.plain_field(name, is_judged)? {
+                    Plain::Read(value) => value,
+                    Plain::NeedsCare => self.field_of_model(holder, name, is_judged.then_some(on))?,
+                };
+                match value {
+                    Some(value) if is_judged && on.action().is_some_and(is_creation) => {
+                        self.is_kept_by_draft(holder, name, &value, on)?.then_some(value)
+                    }
+                    value => value,
                 }
-            },
+            }
             _ => holder.field(name)?,
         };
         if let (None, Some(trace)) = (&value, self.trace) {
             trace.missing(holder, name, reference)?;
         }
         Ok(value)
+    }
+
+    /// False if the record is an entity whose column would store something else.
+    #[inline(never)]
+    fn is_kept_by_draft(&self, holder: &V, name: &Name, value: &V, on: &Subject<'_, V>) -> Result<bool> {
+        let is_column = value.kind() == Kind::Scalar && holder.identity() == on.record.identity() && holder.is_entity();
+        if !is_column || holder.computes(name) || is_kept(self.lookups.database, holder, name.text().as_bytes(), value)?
+        {
+            return Ok(true);
+        }
+        self.note(|| Reason::Unusable(format!("the new value of `{name}` would not be stored as it is")));
+        Ok(false)
     }
 
     /// Only a record, or what it leads to, is `judged` by its row.

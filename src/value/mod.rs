@@ -17,7 +17,7 @@ mod uid;
 pub use failure::{Failure, Result};
 pub use host::Value;
 pub use in_place::{InPlace, Seen, Unsure};
-pub use model::{Applied, Link, Loaded, Model, Plain, Source, Unsaved};
+pub use model::{Applied, Cell, Link, Loaded, Model, Plain, Source, Unsaved};
 pub use probed::Probed;
 pub use problem::{Fault, Position, Problem, Problems};
 pub use scalar::{Kind, Scalar, Zone};

@@ -43,8 +43,17 @@ pub struct Unsaved<V> {
 pub struct Applied<V> {
     /// A copy with the changes; `None` if only the application's code could apply one of them.
     pub copy: Option<V>,
-    /// The associations for which the changes hold something that only looks like an entity.
-    pub forged: Vec<V>,
+    /// The fields that a setter works out, and the associations that get something which only looks like an entity.
+    pub unknown: Vec<V>,
+    /// The fields whose properties' types turn the new values into others, with those.
+    pub converted: Vec<(V, V)>,
+}
+
+/// A value on its way to a column.
+pub struct Cell<V> {
+    pub table: String,
+    pub column: String,
+    pub value: V,
 }
 
 /// A field that was read without leaving a trace.
@@ -130,9 +139,19 @@ pub trait Model: Sized {
         false
     }
 
+    /// Whether an entity's field is that property's value, or may be worked out from it.
+    fn may_read(&self, _name: &Name, _property: &[u8]) -> bool {
+        true
+    }
+
     /// `None` unless it is an entity whose manager is known.
     fn applied(&self, _changes: &Self) -> Result<Option<Applied<Self>>> {
         Ok(None)
+    }
+
+    /// Where an entity would store a field's new value, or each part of it.
+    fn cells(&self, _field: &[u8], _value: &Self) -> Result<Vec<Cell<Self>>> {
+        Ok(Vec::new())
     }
 
     /// For a new model, an object of the `wanted` values as they were given to it.

@@ -58,7 +58,8 @@ final class Questions
             $isIdle = $topic->isIdleFor[$identity->key] ?? $this->isIdle($identity, $topic);
             return $isIdle ? null : $this->question($token, $topic)->vote($record);
         }
-        return $this->grant($token)->can($identity->actor, $topic->action, $topic->lineage, $record, $topic->connection);
+        $grant = $this->grant($token);
+        return $grant->can($identity->actor, $topic->action, $topic->lineage, $record, $topic->connection);
     }
 
     /** @param Grant|null $grant What grant() gave for this token, to save making it again. */

@@ -26,6 +26,10 @@ impl Getter {
         Some(Self { method, returned: class.storage_behind(method) })
     }
 
+    pub fn may_read(&self, property: &[u8]) -> bool {
+        self.method.may_read_property(property)
+    }
+
     #[inline]
     pub fn read(&self, object: Object<'_>) -> Result<Val> {
         match self.returned.as_ref().and_then(|(_, storage)| storage.peek(object)) {

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     Result,
     php::zend::Val,
-    value::{Applied, InPlace, Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
+    value::{Applied, Cell, InPlace, Link, Loaded, Model, Plain, Scalar, Source, Unsaved, Value, name::Name},
 };
 
 impl Model for Val {
@@ -104,9 +104,18 @@ impl Model for Val {
         reader(self).is_some_and(|(_, reader)| reader.mapping().is_some() && reader.computes(name.hashed()))
     }
 
+    fn may_read(&self, name: &Name, property: &[u8]) -> bool {
+        reader(self).is_none_or(|(_, reader)| reader.may_read(name.hashed(), property))
+    }
+
     fn applied(&self, changes: &Self) -> Result<Option<Applied<Self>>> {
         let Some((object, reader)) = reader(self) else { return Ok(None) };
         reader.mapping().map_or(Ok(None), |mapping| doctrine::with_changes(mapping, object, changes))
+    }
+
+    fn cells(&self, field: &[u8], value: &Self) -> Result<Vec<Cell<Self>>> {
+        let Some((object, reader)) = reader(self) else { return Ok(Vec::new()) };
+        reader.mapping().map_or(Ok(Vec::new()), |mapping| doctrine::cells_of(mapping, object, field, value))
     }
 
     fn input(&self, wanted: &dyn Fn(&Self) -> bool) -> Result<Option<Self>> {

@@ -353,7 +353,9 @@ impl Reader {
     }
 
     fn read_entity(&self, object: Object<'_>, mapping: &Mapping, field: &Field) -> Result<Plain<Val>> {
-        if doctrine::may_differ(mapping, object, field.property.as_ref()) {
+        if doctrine::is_unselected(mapping, object, field.property.as_ref(), |it| self.may_come_from(field, it))? {
+            return Ok(Plain::Read(None));
+        } else if doctrine::may_differ(mapping, object, field.property.as_ref()) {
             return Ok(Plain::NeedsCare);
         }
         // The getter comes first, since it may load the collection that has a changed entity.
@@ -365,6 +367,20 @@ impl Reader {
     /// Whether a field is anything but a property's value.
     pub fn computes(&self, name: Hashed<'_>) -> bool {
         self.field(name).property.is_none()
+    }
+
+    /// Whether a field is that property's value, or may be worked out from it.
+    pub fn may_read(&self, name: Hashed<'_>, property: &[u8]) -> bool {
+        self.may_come_from(&self.field(name), property)
+    }
+
+    fn may_come_from(&self, field: &Field, property: &[u8]) -> bool {
+        if let Some(own) = &field.property {
+            return own.as_bytes() == Some(property);
+        }
+        let class = Lazy::real_class(self.class).filter(|_| field.public.is_none() && field.getter.is_some());
+        let getter = class.zip(field.name.as_bytes()).and_then(|(class, name)| Getter::find(class, name));
+        getter.is_none_or(|getter| getter.may_read(property))
     }
 
     pub fn source(&self, object: Object<'_>, name: Hashed<'_>) -> Result<Source> {

@@ -36,6 +36,23 @@ impl Function {
         unsafe { (*self.0).type_ as u32 == ffi::ZEND_INTERNAL_FUNCTION }
     }
 
+    /// The properties of `$this` that a method's own code writes, and whether each gets its first argument unchanged.
+    pub fn written_properties(self) -> Vec<(Vec<u8>, bool)> {
+        let (mut from, mut is_argument) = (0, false);
+        // SAFETY: the function is live, and keeps the names.
+        let next = || unsafe {
+            let name = ffi::grant_written_property(self.0, &raw mut from, &raw mut is_argument);
+            (!name.is_null()).then(|| (bytes_of(name).to_vec(), is_argument))
+        };
+        std::iter::from_fn(next).collect()
+    }
+
+    /// False only if a method uses `$this` for nothing but other properties.
+    pub fn may_read_property(self, name: &[u8]) -> bool {
+        // SAFETY: the function is live, and is a method.
+        unsafe { ffi::grant_may_read_property(self.0, name.as_ptr().cast(), name.len()) }
+    }
+
     /// As it was declared.
     pub fn name(&self) -> &[u8] {
         // SAFETY: a function from a table has a name, and keeps it.

@@ -50,6 +50,77 @@ zend_string *grant_returned_property(const zend_function *method) {
     return is_returned && Z_TYPE_P(name) == IS_STRING ? Z_STR_P(name) : NULL;
 }
 
+static bool is_first_argument(zend_uchar type, znode_op operand) {
+    return type == IS_CV && operand.var == EX_NUM_TO_VAR(0);
+}
+
+static bool may_change_first_argument(const zend_op_array *code) {
+    for (const zend_op *op = code->opcodes + 1; op < code->opcodes + code->last; op++) {
+        if (is_first_argument(op->result_type, op->result)) {
+            return true;
+        }
+        switch (is_first_argument(op->op1_type, op->op1) ? op->opcode : ZEND_NOP) {
+        case ZEND_ASSIGN: case ZEND_ASSIGN_OP: case ZEND_ASSIGN_REF: case ZEND_ASSIGN_DIM: case ZEND_ASSIGN_DIM_OP:
+        case ZEND_PRE_INC: case ZEND_PRE_DEC: case ZEND_POST_INC: case ZEND_POST_DEC: case ZEND_FETCH_DIM_W:
+        case ZEND_FETCH_DIM_RW: case ZEND_UNSET_DIM: case ZEND_SEND_REF: case ZEND_FE_RESET_RW: case ZEND_MAKE_REF:
+            return true;
+        }
+    }
+    return false;
+}
+
+zend_string *grant_written_property(const zend_function *method, uint32_t *from, bool *is_argument) {
+    const zend_op_array *code = &method->op_array;
+    while (method->type == ZEND_USER_FUNCTION && *from < code->last) {
+        const zend_op *op = &code->opcodes[(*from)++];
+        switch (op->op1_type == IS_UNUSED && op->op2_type == IS_CONST ? op->opcode : ZEND_NOP) {
+        case ZEND_ASSIGN_OBJ: case ZEND_ASSIGN_OBJ_OP: case ZEND_ASSIGN_OBJ_REF: case ZEND_FETCH_OBJ_W:
+        case ZEND_FETCH_OBJ_RW: case ZEND_FETCH_OBJ_UNSET: case ZEND_UNSET_OBJ: case ZEND_PRE_INC_OBJ:
+        case ZEND_PRE_DEC_OBJ: case ZEND_POST_INC_OBJ: case ZEND_POST_DEC_OBJ:
+            if (Z_TYPE_P(RT_CONSTANT(op, op->op2)) == IS_STRING) {
+                *is_argument = op->opcode == ZEND_ASSIGN_OBJ && code->num_args > 0 &&
+                               is_first_argument(op[1].op1_type, op[1].op1) && !may_change_first_argument(code);
+                return Z_STR_P(RT_CONSTANT(op, op->op2));
+            }
+        }
+    }
+    return NULL;
+}
+
+bool grant_may_read_property(const zend_function *method, const char *name, size_t length) {
+    if (method->type != ZEND_USER_FUNCTION) {
+        return true;
+    }
+    for (const zend_op *op = method->op_array.opcodes; op < method->op_array.opcodes + method->op_array.last; op++) {
+        switch (op->opcode) {
+        case ZEND_FETCH_THIS: case ZEND_INIT_STATIC_METHOD_CALL: case ZEND_DECLARE_LAMBDA_FUNCTION:
+        case ZEND_INCLUDE_OR_EVAL:
+            return true;
+        case ZEND_INIT_METHOD_CALL:
+            if (op->op1_type == IS_UNUSED) {
+                return true;
+            }
+            break;
+        case ZEND_FETCH_OBJ_R: case ZEND_FETCH_OBJ_IS: case ZEND_FETCH_OBJ_W: case ZEND_FETCH_OBJ_RW:
+        case ZEND_FETCH_OBJ_FUNC_ARG: case ZEND_ISSET_ISEMPTY_PROP_OBJ: case ZEND_ASSIGN_OBJ_OP:
+            if (op->op1_type == IS_UNUSED) {
+                const zval *read = op->op2_type == IS_CONST ? RT_CONSTANT(op, op->op2) : NULL;
+                if (!read || Z_TYPE_P(read) != IS_STRING) {
+                    return true;
+                }
+                /* A hook, or `__get`, may read any other. */
+                const zend_property_info *property =
+                    zend_hash_find_ptr(&method->common.scope->properties_info, Z_STR_P(read));
+                bool is_it = Z_STRLEN_P(read) == length && memcmp(Z_STRVAL_P(read), name, length) == 0;
+                if (is_it || !property || grant_has_get_hook(property)) {
+                    return true;
+                }
+            }
+        }
+    }
+    return false;
+}
+
 uint32_t grant_types_returned_as_they_are(const zend_function *method, const zend_property_info *property) {
     if (!(method->common.fn_flags & ZEND_ACC_HAS_RETURN_TYPE)) {
         return MAY_BE_ANY;
@@ -85,6 +156,14 @@ bool grant_has_attribute(HashTable *attributes, const char *lowercase_name, size
 bool grant_has_get_hook(const zend_property_info *property) {
 #if PHP_VERSION_ID >= 80400
     return property->hooks && property->hooks[ZEND_PROPERTY_HOOK_GET];
+#else
+    return false;
+#endif
+}
+
+bool grant_has_set_hook(const zend_property_info *property) {
+#if PHP_VERSION_ID >= 80400
+    return property->hooks && property->hooks[ZEND_PROPERTY_HOOK_SET];
 #else
     return false;
 #endif

@@ -26,6 +26,11 @@ bool grant_coerce(zval *value, uint32_t number, uint32_t type);
 bool grant_returns_reference(const zend_function *function);
 /* The `name` of a method that does nothing but `return $this->name`, or null. */
 zend_string *grant_returned_property(const zend_function *method);
+/* The `name` of the first `$this->name` that a method writes from instruction `*from` on, or null. It moves `*from`
+ * past that one, and tells whether what is written is the method's first argument as it was passed. */
+zend_string *grant_written_property(const zend_function *method, uint32_t *from, bool *is_argument);
+/* False only if a method uses `$this` for nothing but properties of other names. */
+bool grant_may_read_property(const zend_function *method, const char *name, size_t length);
 /* A bit for each type of value in the property that the method's return type neither converts nor refuses. */
 uint32_t grant_types_returned_as_they_are(const zend_function *method, const zend_property_info *property);
 
@@ -35,6 +40,7 @@ void grant_allow_wider_arguments(zend_function *function);
 bool grant_has_attribute(HashTable *attributes, const char *lowercase_name, size_t length);
 
 bool grant_has_get_hook(const zend_property_info *property);
+bool grant_has_set_hook(const zend_property_info *property);
 bool grant_is_virtual(const zend_property_info *property);
 bool grant_is_lazy(zend_object *object);
 /* A lazy object once it is initialised, or the instance behind it if it is a proxy. Null if that threw. */

@@ -50,6 +50,11 @@ impl Property {
         self.has_get_hook
     }
 
+    pub fn has_set_hook(self) -> bool {
+        // SAFETY: its class outlives every use in the request.
+        unsafe { ffi::grant_has_set_hook(self.info()) }
+    }
+
     /// Whether it carries an attribute of this lower-case name.
     pub fn has_attribute(self, name: &str) -> bool {
         // SAFETY: the table is the property's, or null.

@@ -7,8 +7,11 @@ use crate::{
     value::Value,
 };
 
-/// The entity that its manager finds by this one's key.
+/// The entity that its manager finds by this one's key. Of several managers, there is no telling whose row is meant.
 pub fn managed_namesake(mapping: &Mapping, entity: Object<'_>) -> Result<Option<Val>> {
+    if mapping.managers(entity)?.len() != 1 {
+        return Ok(None);
+    }
     let Some((manager, metadata)) = mapping.manager_and_metadata(entity)? else { return Ok(None) };
     let Some((manager, metadata)) = manager.as_object().zip(metadata.as_object()) else { return Ok(None) };
     let key = metadata.call("getidentifiervalues", &[entity.to_val()])?;

@@ -18,6 +18,8 @@ pub struct Mapping {
     key: Vec<Property>,
     /// All that its objects have.
     pub(super) properties: Vec<Property>,
+    /// The fields that a whole row gives it, once they have been asked for.
+    pub(super) selectable: OnceCell<Vec<Val>>,
     units: OnceCell<Units>,
 }
 
@@ -82,14 +84,13 @@ impl KnownMapping {
             return true;
         };
         let Some(mapping) = self.found.get() else { return self.searched_at.get() == self.progress() };
-        let mut key = mapping.key.iter().map(|part| part.peek(object));
+        let key = mapping.key.iter().map(|part| part.peek(object));
         match property.as_hashed().and_then(|property| units.compare(object, property, value)) {
             Some(Original::Same) => true,
             // A generated key is not among the values that a flush notes.
             Some(Original::Absent) => value.kind() == Kind::Scalar && key.flatten().any(|part| ptr::eq(part, value)),
-            Some(Original::Unsure) => false,
-            // It is new. With a key, it could belong to a unit that is not known yet.
-            None => key.any(|part| part.is_some_and(|part| part.kind() == Kind::Null)),
+            // A new one's columns may not keep its values, and any other may belong to a unit that is not known yet.
+            Some(Original::Unsure) | None => false,
         }
     }
 
@@ -140,7 +141,7 @@ fn by_metadata(class: Class) -> Option<Mapping> {
 impl Mapping {
     fn new(class: Class, root: Class, key: Vec<Property>) -> Self {
         let properties = class.properties().into_iter().map(|(_, property)| property).collect();
-        Self { root, key, properties, units: OnceCell::new() }
+        Self { root, key, properties, selectable: OnceCell::new(), units: OnceCell::new() }
     }
 
     fn units(&self) -> Option<&Units> {
@@ -173,20 +174,36 @@ impl Mapping {
         entity.is_lazy() || self.units().is_some_and(is_managed)
     }
 
-    /// The manager that holds an entity, or else the only open one that has met its class.
+    /// Of several managers any will do, since they map a class alike.
     pub(super) fn manager_and_metadata(&self, entity: Object<'_>) -> Result<Option<(Val, Val)>> {
-        let Some(units) = self.units() else { return Ok(None) };
+        let Some(manager) = self.managers(entity)?.pop() else { return Ok(None) };
+        let metadata = manager.as_object().map(|it| it.call("getclassmetadata", &[Val::text(entity.class().name())]));
+        Ok(metadata.transpose()?.map(|metadata| (manager, metadata)))
+    }
+
+    /// The manager that holds an entity, or else the open ones that have met its class.
+    pub(super) fn managers(&self, entity: Object<'_>) -> Result<Vec<Val>> {
+        let Some(units) = self.units() else { return Ok(Vec::new()) };
         let holding =
             self.row_of(entity).map(|row| row.manager()).or_else(|| Some(units.manager(&units.holding(entity)?)));
         let mut managers = Vec::from_iter(holding.flatten());
         if managers.is_empty() {
-            for manager in units.known().iter().filter_map(|unit| units.manager(unit)) {
-                managers.extend(self.is_known_to(&manager)?.then_some(manager));
-            }
+            managers = self.managers_of_class(units)?;
         }
-        let [manager] = managers.as_slice() else { return Ok(None) };
-        let metadata = manager.as_object().map(|it| it.call("getclassmetadata", &[Val::text(entity.class().name())]));
-        Ok(metadata.transpose()?.map(|metadata| (manager.clone(), metadata)))
+        // `row_of` looks for further units only if there is a key.
+        if managers.is_empty() && !self.has_key(entity) {
+            units.search();
+            managers = self.managers_of_class(units)?;
+        }
+        Ok(managers)
+    }
+
+    fn managers_of_class(&self, units: &Units) -> Result<Vec<Val>> {
+        let mut managers = Vec::new();
+        for manager in units.known().iter().filter_map(|unit| units.manager(unit)) {
+            managers.extend(self.is_known_to(&manager)?.then_some(manager));
+        }
+        Ok(managers)
     }
 
     fn is_known_to(&self, manager: &Val) -> Result<bool> {

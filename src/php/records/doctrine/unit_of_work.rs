@@ -123,7 +123,7 @@ impl Units {
     }
 
     #[cold]
-    fn search(&self) {
+    pub fn search(&self) {
         UNITS.set(self.class.handles());
     }
 }
@@ -139,6 +139,15 @@ impl Row<'_> {
             };
             (name, stored)
         })
+    }
+
+    pub fn has(&self, field: &Val) -> bool {
+        self.originals.at(field).is_some()
+    }
+
+    /// Of a proxy that is not loaded, nothing is remembered.
+    pub fn is_empty(&self) -> bool {
+        self.originals.count() == 0
     }
 
     /// Whether the next flush empties a collection.

@@ -57,7 +57,7 @@ fn changed_fields<'a>(row: &'a Row<'_>, entity: Object<'a>) -> impl Iterator<Ite
 }
 
 /// `address` for the field `address.city`.
-fn property_name(field: &Val) -> Vec<u8> {
+pub(super) fn property_name(field: &Val) -> Vec<u8> {
     field.with_key(|path| path.split(|byte| *byte == b'.').next().unwrap_or(path).into())
 }
 
@@ -70,7 +70,7 @@ pub(super) fn held(object: Object<'_>, name: &[u8]) -> Option<Val> {
 }
 
 /// `None` for a name that is no property, as a join column's is, and for one that is not loaded yet.
-fn present_value(object: Object<'_>, path: &[u8]) -> Option<Val> {
+pub(super) fn present_value(object: Object<'_>, path: &[u8]) -> Option<Val> {
     let mut steps = path.splitn(2, |byte| *byte == b'.');
     let value = property(object, steps.next()?)?.stored(object).or((!object.is_lazy()).then_some(Val::NULL))?;
     match (steps.next(), value.as_object()) {
