@@ -2,6 +2,7 @@
 //! every statement must be safe.
 //!
 //! It runs a fixed number of seeded rounds, or with `GRANT_FUZZ_SECONDS`, fresh ones for that long.
+#![cfg(test)]
 
 mod fuzzing;
 

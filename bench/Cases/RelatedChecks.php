@@ -8,6 +8,7 @@ use Closure;
 use Grant\Bench\Comparison;
 use Grant\Bench\Database;
 use Grant\Bench\Tracker;
+use PDO;
 
 /**
  * Checks that need related rows, beside one hand-written query that stays prepared.
@@ -47,7 +48,7 @@ final class RelatedChecks
             self::tasks(10),
             static fn (array $task): bool => $grant->can(self::USER, 'read', 'Task', $task),
             static fn (array $task): bool => $select->execute([self::USER['id'], $task['project_id']])
-                && array_intersect(array_column($select->fetchAll(), 'role'), ['viewer', 'manager']) !== [],
+                && array_intersect($select->fetchAll(PDO::FETCH_COLUMN, 1), ['viewer', 'manager']) !== [],
         );
     }
 
@@ -76,7 +77,7 @@ final class RelatedChecks
             array $tasks
         ) use ($select): array {
             $select->execute([self::USER['id'], ...array_unique(array_column($tasks, 'project_id'))]);
-            [$roles, $abilities] = [array_column($select->fetchAll(), 'role', 'project_id'), []];
+            [$roles, $abilities] = [$select->fetchAll(PDO::FETCH_KEY_PAIR), []];
             foreach ($tasks as $task) {
                 $manages = ($roles[$task['project_id']] ?? null) === 'manager';
                 $abilities[] = [

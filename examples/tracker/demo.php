@@ -17,14 +17,14 @@ $cat = ['id' => 3, 'name' => 'Cat', 'role' => 'user'];
  * @return list<array<string, mixed>>
  */
 $query = static function (string $sql, array $params = []) use ($pdo): array {
-    $statement = $pdo->prepare($sql);
+    $statement = $pdo->prepare($sql) ?: throw new RuntimeException("cannot prepare $sql");
     $statement->execute($params);
     /** @var list<array<string, mixed>> */
     return $statement->fetchAll(PDO::FETCH_ASSOC);
 };
 
-/** @param array{name: string, role: string} $user */
 $showTasks = static function (array $user) use ($grant, $query): void {
+    /** @var array{name: string, role: string} $user */
     $read = $grant->mayAccess($user['role'], 'read', 'Task');
     $where = $grant->where($user, $read);
     $page = $query("SELECT * FROM tasks WHERE $where->sql ORDER BY id LIMIT 20", $where->params);

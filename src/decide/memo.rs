@@ -25,8 +25,11 @@ pub enum RolesUsed {
     All,
 }
 
-/// By the row's address and the action. Each value keeps its row alive.
-pub struct ByRow<T>(RefCell<HashMap<(usize, Rc<[u8]>, RolesUsed), (Rc<Row>, T)>>);
+/// A row's address, the action, and the roles that decided.
+type Question = (usize, Rc<[u8]>, RolesUsed);
+
+/// Each value keeps its row alive.
+pub struct ByRow<T>(RefCell<HashMap<Question, (Rc<Row>, T)>>);
 
 #[derive(Default)]
 pub struct Memo {
