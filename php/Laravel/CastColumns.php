@@ -29,6 +29,26 @@ final class CastColumns
 
     private const ENCRYPTED = '/^(encrypted|Illuminate\\\\.*\\\\AsEncrypted)/';
 
+    private const DATE = '/^(immutable_)?(date|datetime|custom_datetime)(:|$)/i';
+
+    /**
+     * The columns that the model gives as dates. A related row's are text in a check too, so only a list needs these.
+     *
+     * @return array<string, string> As the `$columns` of where().
+     */
+    public static function dates(Model $model): array
+    {
+        $columns = [];
+        /** @var array<string, mixed> $casts */
+        $casts = $model->getCasts() + array_fill_keys(array_filter($model->getDates(), is_string(...)), 'datetime');
+        foreach ($casts as $field => $cast) {
+            if (is_string($cast) && preg_match(self::DATE, $cast) === 1) {
+                $columns[$field] = "$field@";
+            }
+        }
+        return $columns;
+    }
+
     /** @return array<string, string> As the `$columns` of where(). */
     public static function of(Model $model): array
     {

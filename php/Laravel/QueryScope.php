@@ -36,7 +36,7 @@ final class QueryScope
         /** @var Model $model */
         $model = $builder->getModel();
         /** @var array<string, string> $columns */
-        $columns += CastColumns::of($model);
+        $columns += CastColumns::of($model) + CastColumns::dates($model);
         $write = static fn (Question $q): Where
             => $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection, $visible);
         $where = Target::of($ability, $model)->ask($user, $write, $connection);

@@ -100,7 +100,7 @@ impl<V: Value> Follower<'_, V> {
         let mut names = path.names().skip(steps);
         let field = names.clone().map(Name::text).collect::<Vec<_>>().join(".");
         match Form::of(&row.needs.resource.columns, &field) {
-            Form::Plain => self.cell(row, &field),
+            Form::Plain | Form::Date => self.cell(row, &field),
             Form::Json => {
                 let column = self.cell(row, names.next()?.text())?;
                 let value = inside(column.scalar().ok()?, names);

@@ -23,6 +23,8 @@ pub enum Term<'a> {
 pub fn compare(table: &Table<'_>, column: &Column, op: Op, other: &Term<'_>) -> Result<Clause> {
     let dialect = table.dialect()?;
     match other {
+        Term::Value(value) if column.is_instant => dates::beside_value(table, column, op, *value),
+        Term::Column(other) if column.is_instant || other.is_instant => dates::beside_column(table, column, op, other),
         Term::Value(value) if op.is_equality() => equals(table, column, op, &[*value]),
         Term::Value(value) => each_part(column, dialect, |part| ordered(table, part, op, *value)),
         Term::Column(other) => each_part(column, dialect, |a| each_part(other, dialect, |b| columns(a, op, b))),

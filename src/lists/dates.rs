@@ -2,19 +2,20 @@
 
 use super::{
     clause::{Clause, inexact, test},
-    side::Part,
+    side::{Part, each_part},
     table::{Column, Table},
 };
 use crate::{
     Result,
     condition::{
         Op,
+        compare::instant,
         date::{clock_text, shift_near},
         formula::Formula,
         sql::{Dialect, Query, query::sql},
     },
     database::{columns::ColumnType, numeric_text::Characters},
-    value::Zone,
+    value::{Scalar, Zone},
 };
 
 const DAY: &str = "(?!0000)([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)\
@@ -38,6 +39,27 @@ pub fn compare(part: &Part<'_>, op: Op, instant: i64, zone: Zone) -> Result<Clau
         Formula::all([Formula::Leaf(is_local), local(&clock)?]),
         Formula::all([Formula::Leaf(is_zoned), utc(&utc_clock)?]),
     ]))
+}
+
+/// For a column that is read as a date, beside which text is a date too.
+pub fn beside_value(table: &Table<'_>, column: &Column, op: Op, value: Scalar<'_>) -> Result<Clause> {
+    let Some(instant) = instant(value, table.zone) else { return Ok(Formula::Fixed(false)) };
+    each_part(column, table.dialect()?, |part| compare(part, op, instant, table.zone))
+}
+
+/// For two columns, of which at least one is read as a date.
+pub fn beside_column(table: &Table<'_>, left: &Column, op: Op, right: &Column) -> Result<Clause> {
+    let reading = |column: &Column| match column.kind {
+        ColumnType::Date => Ok(Some((is_real_date(&Query::plain(&column.sql)), Query::plain(&column.sql)))),
+        ColumnType::Dynamic | ColumnType::Text(_) | ColumnType::Binary => local_reading(table, column).map(Some),
+        _ => Ok(None),
+    };
+    Ok(match (reading(left)?, reading(right)?) {
+        (Some((left_is_date, left)), Some((right_is_date, right))) => {
+            Formula::all([test(&left, op, &right), Formula::Leaf(left_is_date), Formula::Leaf(right_is_date)])
+        }
+        _ => Formula::Fixed(false),
+    })
 }
 
 /// MySQL can store `0000-00-00`, a zero month or day, and the 31st of February.
@@ -133,7 +155,7 @@ mod tests {
         super::examples::{with_column, written},
         *,
     };
-    use crate::{condition::date::SECOND, lists::side::each_part};
+    use crate::condition::date::SECOND;
 
     const DAY_TWO: i64 = 86_400;
 

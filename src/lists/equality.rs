@@ -46,6 +46,8 @@ pub fn equals(table: &Table<'_>, column: &Column, op: Op, values: &[Scalar<'_>])
     let dialect = table.dialect()?;
     if values.is_empty() {
         return Ok(Formula::Fixed(op == Op::Ne));
+    } else if column.is_instant {
+        return Formula::join(op == Op::Ne, values.iter().map(|value| dates::beside_value(table, column, op, *value)));
     } else if op == Op::Eq && column.kind == (ColumnType::Integer { wide: true }) {
         // The upper half is fetched as text, which equals only text that is spelled the same.
         let is_misspelled = |text: &[u8]| {

@@ -43,7 +43,8 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
                 |known: &Shows<'_>| roles.all().flat_map(|rules| &rules.policies).all(|it| known(it) == test(it));
             shows.extend((!shows.iter().any(is_same)).then_some(test as Shows<'_>));
         }
-        let (kept, is_stored) = (Arena::new(), declared.is_some_and(|resource| table.is_as_declared(&resource)));
+        let is_stored = declared.is_some_and(|resource| table.is_as_declared(&resource, &permission.schema));
+        let kept = Arena::new();
         let (frame, wanted) = Planner { is_stored, ..self.planner(&roles, &kept) }.plan(&shows)?;
         // Only now is SQL written, so a test that the user's own values have made idle needs no column.
         let asker = Rc::as_ptr(&permission.schema).addr();

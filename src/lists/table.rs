@@ -20,7 +20,7 @@ use crate::{
         related::{quoted_column as quoted, quoted_table},
     },
     decide::Permission,
-    schema::{Form, Resource, own_resource},
+    schema::{Form, Resource, Schema, own_resource},
     value::{
         Zone,
         name::{likely, printable},
@@ -64,6 +64,8 @@ pub struct Column {
     /// Its table, as a FROM clause would have it.
     pub(super) source: String,
     pub(super) is_joined: bool,
+    /// Whether the caller's records hold it as a date, and not as the text that is stored.
+    pub(super) is_instant: bool,
 }
 
 impl Column {
@@ -74,7 +76,15 @@ impl Column {
 
     /// An expression on this column, which has another type and no index.
     pub(super) fn computed(&self, sql: String, kind: ColumnType) -> Self {
-        Self { sql, kind, may_be_null: true, starts_an_index: false, most_bytes: None, ..self.clone() }
+        Self {
+            sql,
+            kind,
+            may_be_null: true,
+            starts_an_index: false,
+            most_bytes: None,
+            is_instant: false,
+            ..self.clone()
+        }
     }
 }
 
@@ -201,8 +211,14 @@ impl<'a> Table<'a> {
     }
 
     /// Whether its rows are read just as those that a relation leads to.
-    pub(super) fn is_as_declared(&self, resource: &Resource) -> bool {
-        self.is_that_of(resource) && self.target.columns.iter().all(|(field, column)| resource.column(field) == column)
+    pub(super) fn is_as_declared(&self, resource: &Resource, schema: &Schema) -> bool {
+        let is_declared = |(field, column): &(String, String)| match Form::split(column) {
+            (name, Form::Date) => {
+                resource.column(field) == name && !schema.row_needs(resource.id).fields.contains(field)
+            }
+            _ => resource.column(field) == column,
+        };
+        self.is_that_of(resource) && self.target.columns.iter().all(is_declared)
     }
 
     fn columns_of(&self, table: &str) -> Result<Rc<[columns::Column]>> {
@@ -247,6 +263,7 @@ impl<'a> Table<'a> {
             false => format!("map it in $columns, as in ['{path}' => '{column}']"),
         };
         let reference = if self.is_related { format!("{table}.{path}") } else { reference.to_string() };
+        let is_instant = Form::of(columns, &path) == Form::Date;
         let name = match columns.iter().find(|(known, _)| *known == path) {
             Some((_, column)) => Form::split(column).0,
             None if !path.contains('.') => &path,
@@ -294,6 +311,7 @@ impl<'a> Table<'a> {
             most_bytes: column.size(0).filter(|_| column.kind == ColumnType::Binary),
             source: if is_alias { format!("{} AS {prefix}", quoted_table(table)?) } else { prefix },
             is_joined: qualifier != own,
+            is_instant,
         })
     }
 

@@ -200,7 +200,8 @@ impl ResourceReader<'_, '_> {
 
     fn columns(&mut self, at: Json<'_>, place: &str) -> Vec<(String, String)> {
         let members = self.members(at, place, "an object of columns by field");
-        let is_valid = |column: &str| is_quotable(Form::split(column).0);
+        let is_valid =
+            |column: &str| matches!(Form::split(column), (name, form) if form != Form::Date && is_quotable(name));
         members
             .into_iter()
             .filter_map(|(field, _, at)| Some((field.to_string(), self.sql_name(at, place, is_valid)?.into())))

@@ -79,13 +79,17 @@ pub enum Form {
     Json,
     /// `token?`, such as a cipher, which tells only whether the field is null.
     Opaque,
+    /// `due_at@`, which the caller's records hold as a date. Only `where()` takes it.
+    Date,
 }
 
 impl Form {
     /// A column's name without its mark, and what that says.
     pub fn split(column: &str) -> (&str, Self) {
-        let json = column.strip_suffix("->").map(|name| (name, Self::Json));
-        json.or(column.strip_suffix('?').map(|name| (name, Self::Opaque))).unwrap_or((column, Self::Plain))
+        [("->", Self::Json), ("?", Self::Opaque), ("@", Self::Date)]
+            .into_iter()
+            .find_map(|(mark, form)| Some((column.strip_suffix(mark)?, form)))
+            .unwrap_or((column, Self::Plain))
     }
 
     /// Of the column that a path starts in. A path that has a column of its own leads into no other.
