@@ -51,6 +51,7 @@ final class LaravelWritesTest extends BoardsCase
             'an ENUM behind an accessor' => ['$resource.is_done = false', ['state' => 'busy'], ['state' => 'DONE']],
             'a fraction for an INT' => ['$resource.owner_id != 2', ['owner_id' => '3'], ['owner_id' => '2.2']],
             'a fraction for a key' => [self::MY_BOARD, ['board_id' => '03'], ['board_id' => 1.6]],
+            'a list for a key' => [self::MY_BOARD, ['board_id' => 3], ['board_id' => [3, 2]]],
             'text that is cut' => ['$resource.plan != gold', ['plan' => 'pro'], ['plan' => 'gold  ']],
         ];
     }

@@ -200,7 +200,9 @@ impl<V: Value> ModelReader<'_, V> {
                 continue;
             }
             let is_ambiguous = unsaved.attributes.entries().filter(|(other, _)| column_of(other) == column).count() > 1;
-            let is_value = !(raw.is_stand_in() || (source == Source::Contested && raw.is_container()));
+            // Eloquent would look a relation up by an array's first item, and store the whole.
+            let is_no_key = source == Source::Relation && raw.kind() == Kind::Array;
+            let is_value = !(raw.is_stand_in() || is_no_key || (source == Source::Contested && raw.is_container()));
             if is_ambiguous || !is_value || (is_to_be_saved && !self.is_stored_as_is(model, &key, raw)?) {
                 self.note_altered(&key);
                 return Ok(false);
