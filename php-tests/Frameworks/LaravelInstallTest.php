@@ -184,6 +184,21 @@ final class LaravelInstallTest extends LaravelCase
         }
     }
 
+    public function testCheckWarnsOfARelationThatTheWildcardWouldShowWhole()
+    {
+        $this->command('grant:install');
+        $check = function ($fields, $action = 'read') {
+            $this->edit(fn (&$policy) => $policy['accesscontrol'] = [
+                P::role('author', ['Review' => [P::allow('any', $fields, $action)], 'Shop' => [P::ban()]]),
+            ]);
+            return $this->command('grant:check')[1];
+        };
+        $this->assertStringContainsString('resource `Review`: `*` shows the relation `subject` whole', $check('*'));
+        foreach ([['*, subject^Shop'], ['*, !subject'], ['id'], ['*', 'update']] as $policy) {
+            $this->assertStringContainsString('0 errors, 0 warnings', $check(...$policy));
+        }
+    }
+
     public function testCheckHoldsTheResourcesAgainstTheTables()
     {
         $this->command('grant:install');

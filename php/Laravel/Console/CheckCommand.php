@@ -49,12 +49,14 @@ final class CheckCommand extends Command
         } catch (SchemaException $refusal) {
             return self::listed($refusal->problems ?: [['message' => $refusal->getMessage()]], true);
         }
-        $drift = DeclaredResources::drift((string) file_get_contents($path), (new ModelResources())->found);
+        $models = new ModelResources();
+        $drift = DeclaredResources::drift((string) file_get_contents($path), $models->found);
         foreach (array_keys(array_filter(array_column($drift, 'isError'))) as $place) {
             $drift[$place]['message'] .= '; `php artisan grant:install` mends this';
         }
         $ofDatabase = $this->option('no-database') === true ? [] : self::ofDatabase($inspector);
-        return [...$ofDatabase, ...self::listed($inspector->warnings(), false), ...$drift];
+        $warnings = [...$inspector->warnings(), ...UncutRelations::warnings($inspector, $models)];
+        return [...$ofDatabase, ...self::listed($warnings, false), ...$drift];
     }
 
     /** @return list<array{message: string, isError: bool}> */

@@ -46,6 +46,16 @@ final class ModelResources
         $this->found = $found;
     }
 
+    /** @return list<string> The resource's relations that may lead to another, and have no entry of their own name. */
+    public function undeclared(string $name): array
+    {
+        $leadsToOne = fn (object $relation): bool => $relation instanceof MorphTo
+            || ($relation instanceof Relation && $this->nameOf($relation->getRelated()) !== null);
+        /** @var array<string, mixed> $declared */
+        $declared = $this->found[$name]['relations'] ?? [];
+        return array_keys(array_diff_key(array_filter($this->relations[$name] ?? [], $leadsToOne), $declared));
+    }
+
     private function add(Model $model): void
     {
         $name = ModelClasses::resource($model);
