@@ -76,6 +76,8 @@ final class LaravelHeldRolesTest extends BoardsCase
         $ids = fn ($query) => $query->where('notes', 'like', 'secret%')->orderBy('id')->pluck('id')->all();
         $this->assertSame([1, 2, 3], $ids(Card::grantedTo($this->me, 'find')));
         $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', visible: ['notes'])));
+        $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', visible: ['sort' => 'notes'])));
+        $this->assertSame([2, 3], $ids(Card::grantedTo(visible: [1 => 'notes'], ability: 'find', user: $this->me)));
         $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', ['title' => 'title'], ['notes'])));
     }
 }

@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Frameworks;
 
-use App\Boards\{Board, Card};
+use App\Boards\{Board, Card, Remark};
 use Grant\InputException;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Throws;
@@ -101,6 +101,50 @@ final class LaravelScopeTest extends BoardsCase
             $granted = Card::all()->filter(fn ($card) => $this->me->can('view', $card));
             $this->assertSame($ids, $granted->values()->modelKeys());
         }
+    }
+
+    public function testADateCastIsListedAsTheDateThatTheGateSees()
+    {
+        config(['database.connections.lite' => ['driver' => 'sqlite', 'database' => ':memory:']]);
+        $this->app['db']->connection('lite')
+            ->statement('CREATE TABLE cards (id INTEGER PRIMARY KEY, due_at DATETIME, day DATE, deleted_at DATETIME)');
+        $this->pdo->exec('TRUNCATE cards');
+        $this->pdo->exec('ALTER TABLE cards ADD day DATE');
+        $conditions = [
+            "\$resource.due_at = '2031-06-01'" => [1],
+            "\$resource.due_at <= '2031-06-01'" => [1],
+            "\$resource.due_at in ('2031-06-01T12:00', '2031-07-01')" => [2],
+            '$resource.due_at > $resource.day' => [2],
+        ];
+        foreach (['mysql', 'lite'] as $connection) {
+            foreach (['2031-06-01', '2031-06-01 12:00', null] as $due) {
+                Card::on($connection)->create(['due_at' => $due, 'day' => '2031-06-01']);
+            }
+            $isListed = function ($ids, ...$policies) use ($connection) {
+                $this->policy(['Card' => $policies]);
+                $granted = Card::on($connection)->get()->filter(fn ($card) => $this->me->can('view', $card));
+                $listed = Card::on($connection)->grantedTo($this->me)->orderBy('id')->pluck('id')->all();
+                $this->assertSame([$ids, $ids], [$granted->values()->modelKeys(), $listed], json_encode($policies));
+            };
+            foreach ($conditions as $condition => $ids) {
+                $isListed($ids, P::allow($condition));
+                $isListed(array_values(array_diff([1, 2], $ids)), P::ban($condition), P::allow());
+            }
+            $isListed([], P::allow('$resource.due_at != soon'));
+        }
+    }
+
+    public function testEagerLoadingAMorphToKeepsToEachParentsOwnPolicy()
+    {
+        $this->policy(['Remark' => [P::allow()], 'Card' => [P::allow(self::MINE)], 'Board' => [P::ban()]]);
+        foreach ([[Card::class, 1], [Card::class, 4], [Board::class, 1]] as $id => [$class, $key]) {
+            Remark::create(['id' => $id + 1, 'subject_type' => $class, 'subject_id' => $key]);
+        }
+        $remarks = Remark::with(['subject' => fn ($query) => $query->grantedTo($this->me)])->orderBy('id')->get();
+        $this->assertSame([1, null, null], $remarks->pluck('subject.id')->all());
+        $count = fn ($remark) => $remark->subject()->grantedTo($this->me)->count();
+        $this->assertSame([1, 0, 0], $remarks->map($count)->all());
+        $this->assertSame([1, 0, 0], $remarks->map->replicate()->map($count)->all());
     }
 
     public function testACipherIsComparedWithNothingButNull()

@@ -59,6 +59,9 @@ final class GrantServiceProvider extends ServiceProvider
         $events->listen([TransactionBeginning::class, TransactionRolledBack::class], static function (): void {
             Runtime::memory()?->forget();
         });
+        if (version_compare($this->app->version(), '9', '<')) {
+            ScopeCall::keepNamedArguments();
+        }
         $this->publishes([__DIR__ . '/config.php' => config_path('grant.php')], 'grant-config');
         if ($this->app->runningInConsole()) {
             $this->commands([InstallCommand::class, CheckCommand::class, ExplainCommand::class]);

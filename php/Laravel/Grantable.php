@@ -26,9 +26,7 @@ trait Grantable
         array $columns = [],
         array $visible = [],
     ): void {
-        // Laravel 8 drops the names of a scope's arguments, so that `visible:` arrives as `$columns`.
-        array_is_list($columns)
-            ? QueryScope::apply($query, $user, $ability, [], [...array_values($columns), ...$visible])
-            : QueryScope::apply($query, $user, $ability, $columns, $visible);
+        ScopeCall::deferForMorphTo($query);
+        QueryScope::apply($query, $user, $ability, $columns, $visible);
     }
 }
