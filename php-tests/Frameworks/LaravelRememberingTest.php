@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Tests\Frameworks;
 
 use App\Boards\{Board, Card, Member};
+use Grant;
 use Grant\Tests\Support\Policies as P;
 use Illuminate\Http\Request;
 use Illuminate\Support\Facades\DB;
@@ -47,6 +48,50 @@ final class LaravelRememberingTest extends BoardsCase
         $this->assertSame([], $this->me->getRelations());
         config(['grant.remember' => false]);
         $this->assertGreaterThan(100, $this->queries($render));
+    }
+
+    /** Fifty cards, each on a board of its own. The user owns every other board. */
+    private function scattered()
+    {
+        foreach (range(11, 60) as $id) {
+            Board::create(['id' => $id, 'owner_id' => $id % 2 + 1]);
+            Card::create(['id' => $id, 'board_id' => $id]);
+        }
+        return Card::where('id', '>', 10)->orderBy('id');
+    }
+
+    public function testALoopWhoseRowsShareNothingIsReadAheadAndEachIsDecidedOnce()
+    {
+        $heard = 0;
+        $this->app->extend(Grant::class, function ($grant) use (&$heard) {
+            return $grant->onDecision(function () use (&$heard) {
+                $heard++;
+            });
+        });
+        $this->app['auth']->resolveUsersUsing(fn () => $this->me);
+        $this->folder->write('row.blade.php', '@can("update", $card) {{ $card->id }} @endcan');
+        $file = $this->folder->write('cards.blade.php', '@each("row", $cards, "card")');
+        $cards = $this->scattered()->paginate(50);
+        $loops = [
+            fn () => preg_split('/\s+/', trim(view()->file($file, ['cards' => $cards])->render())),
+            fn () => $cards->filter(fn ($card) => $this->me->can('update', $card))->pluck('id')->all(),
+        ];
+        foreach ($loops as $loop) {
+            $this->app->instance('request', new Request());
+            $this->assertLessThanOrEqual(6, $this->queries(fn () => $this->assertEquals(range(12, 60, 2), $loop())));
+        }
+        $this->assertSame(100, $heard);
+    }
+
+    public function testAWriteInsideALoopCountsForTheRowsThatWereReadAhead()
+    {
+        $granted = $this->scattered()->get()->filter(function ($card) {
+            if ($card->id === 17) {
+                DB::update(self::GIVE_AWAY);
+            }
+            return $this->me->can('update', $card);
+        });
+        $this->assertSame([12, 14, 16], $granted->values()->modelKeys());
     }
 
     public static function endings()

@@ -50,7 +50,11 @@ final class GateCallback
             return null;
         }
         if ($rule->isPlain && \is_object($subject) && $rule->takesOver($this->gate, $ability)) {
+            $reads = $runtime->memory->reads;
             $vote = self::can($runtime, $rule, $user, ModelCopy::original($subject));
+            if ($reads !== $runtime->memory->reads) {
+                $runtime->lookAhead->after($runtime, $rule, $user, ModelCopy::original($subject));
+            }
         } elseif ($rule->isObserved) {
             Observer::await();
             return null;

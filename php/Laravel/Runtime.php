@@ -27,6 +27,7 @@ final class Runtime
     public readonly Memory $memory;
     public readonly Users $users;
     public readonly Connections $connections;
+    public readonly LookAhead $lookAhead;
     public readonly bool $isDebugging;
     public Rulebook $rulebook;
 
@@ -50,6 +51,7 @@ final class Runtime
         $this->settings = new Settings();
         $this->rulebook = new Rulebook($this->settings);
         $this->memory = new Memory($this->rulebook->remembers ? $this->rulebook->grant : null);
+        $this->lookAhead = new LookAhead();
         $this->users = new Users($this->settings, $this->memory, $this->rulebook);
         $own = $this->settings->connection ?? $config->get('database.default');
         $this->connections = new Connections($this->settings, $own);
@@ -102,6 +104,12 @@ final class Runtime
             [$this->context, $this->inContext] = [$context, $this->rulebook->grant->withContext($context)];
         }
         return $this->inContext;
+    }
+
+    /** The instance that grant() last gave, with its memory but not its listener. */
+    public function unheard(): Grant
+    {
+        return $this->rulebook->grant->withContext($this->context ?? [])->onDecision(null);
     }
 
     private static function begin(): self

@@ -35,6 +35,9 @@ final class Memory
     /** It grows each time that all is forgotten. What the adapter keeps of users is valid for one of its values. */
     public int $generation = 0;
 
+    /** How often it has been read into. */
+    public int $reads = 0;
+
     /** @var array<int, array{Connection, WeakReference<object>|null, int}> With its PDO or opener, and its level. */
     private array $sources = [];
     private int|float $since = 0;
@@ -71,6 +74,7 @@ final class Memory
         $open = $pdo === null ? null : WeakReference::create($pdo);
         $this->since = $this->holdsAnything ? $this->since : hrtime(true);
         $this->holdsAnything = true;
+        $this->reads++;
         $this->sources[spl_object_id($connection)] ??= [$connection, $open, $connection->transactionLevel()];
         self::readersOf($connection)[$this] = true;
     }
