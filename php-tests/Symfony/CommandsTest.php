@@ -121,6 +121,34 @@ final class CommandsTest extends TrackerCase
         }
     }
 
+    /** @dataProvider databases */
+    #[DataProvider('databases')]
+    public function testTheCheckNamesWhatARelationWouldReadOtherwiseThanTheEntity($isOnServer)
+    {
+        $this->boot(self::policy([]), isOnServer: $isOnServer);
+        $this->console('grant:install');
+        $resources = self::resources();
+        $resources['Person']['relations']['notes'] = ['many' => 'Note', 'by' => 'ownerId'];
+        $resources['Person']['relations']['memo'] = ['one' => 'Memo', 'by' => 'id'];
+        $check = function ($resource, $records, $more = []) use ($resources) {
+            self::deploy(self::policy([$resource => [self::allow($records)]] + $more, compact('resources')));
+            return $this->console('grant:check');
+        };
+        [$status, $output] = $check('Task', '$resource.author.userIdentifier = ann');
+        $this->assertSame([1, true], [$status, str_contains($output, 'userIdentifier')], $output);
+
+        $converted = 'reads `code` as it is stored';
+        $this->assertStringContainsString($converted, $check('Label', 'some($t in $resource.tasks, $t.code = ab)')[1]);
+        $this->assertStringNotContainsString($converted, $check('Task', '$resource.code = ab')[1]);
+
+        $notes = array_fill_keys(['Note', 'Memo', 'SecretNote'], [self::allow('any')]);
+        $any = 'some($n in $resource.notes, can(read, $n))';
+        $this->assertStringContainsString('rules of `Memo`, `SecretNote`', $check('Person', $any, $notes)[1]);
+        $this->assertStringContainsString('rules of `Note`', $check('Person', 'can(read, $resource.memo)', $notes)[1]);
+        $this->assertStringNotContainsString('rules of', $check('Person', $any, array_slice($notes, 0, 1))[1]);
+        $this->assertStringNotContainsString('rules of', $check('Person', '$resource.memo.id = 3/i', $notes)[1]);
+    }
+
     public function testTheCheckNamesErrorsOfTheFileItsSqlAndTheSettings()
     {
         $this->boot(self::policy(['Task' => [self::allow('$resourse.id <info> 1')]]));

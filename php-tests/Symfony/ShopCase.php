@@ -18,7 +18,7 @@ require_once __DIR__ . '/app/Shop/entities.php';
 /**
  * Entities whose keys are 16 bytes. Two clerks are called Kim and work at two stores called Main, and store 2 bars
  * clerk 1. Clerk 1 made the odd sales and clerk 2 the even ones; sales 1 and 2 are of store 1, and 3 and 4 of store 2.
- * Sale 3 is locked and void.
+ * Sale 3 is locked and void, and 4 is a gift.
  */
 abstract class ShopCase extends TrackerCase
 {
@@ -99,6 +99,7 @@ abstract class ShopCase extends TrackerCase
             $stores[intdiv($number + 1, 2)],
         ), [1 => 1, 2, 3, 4]);
         [$sales[3]->locked, $sales[3]->voidedAt] = [true, new \DateTime('2020-01-01')];
+        $sales[4]->extras = ['gift' => ['wrapped' => true], 'tags' => ['rush']];
         array_map($this->entities->persist(...), [...$stores, ...$clerks, ...$sales]);
         $this->entities->flush();
         $this->entities->clear();

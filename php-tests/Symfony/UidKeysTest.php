@@ -21,6 +21,8 @@ final class UidKeysTest extends ShopCase
             '$resource.clerk.id = $user.id' => [1, 3],
             '$resource.store.id = $user.store.id' => [1, 2],
             'SELECT 1 FROM barred WHERE store_id = $resource.store.id AND clerk_id = $user.id' => [3, 4],
+            '$resource.extras.gift.wrapped = true' => [4],
+            'rush in $resource.extras.tags' => [4],
         ];
         $declared = ['some($c in $resource.store.barred, $c.id = $user.id)' => [3, 4]];
         $quota = P::limited(2, 'SELECT count(*) FROM sales WHERE clerk_id = $user.id', action: 'create');
@@ -72,6 +74,19 @@ final class UidKeysTest extends ShopCase
                 $this->assertSame($isAllowed, $this->mayChange($this->find(Sale::class, 1), compact('store')));
             }
         }
+    }
+
+    /** @dataProvider databases */
+    #[DataProvider('databases')]
+    public function testARelationLeadsIntoAColumnOfJson($isOnServer)
+    {
+        $this->boot(self::policy([]), isOnServer: $isOnServer);
+        $resources = $this->installed();
+        $resources['Store']['relations']['sales'] = ['many' => 'Sale', 'by' => 'store'];
+        $wraps = 'some($s in $resource.sales, $s.extras.gift.wrapped = true)';
+        $this->grant(['Store' => [self::allow($wraps)]], compact('resources'));
+        $this->assertGrants([2], Store::class);
+        $this->assertSame(0, $this->console('grant:check', ['--strict' => true])[0]);
     }
 
     public function testAListRefusesToCompareEntitiesThoughAVoteGoesByTheirKeys()

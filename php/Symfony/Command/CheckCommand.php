@@ -46,7 +46,7 @@ final class CheckCommand extends Command
     {
         $this->setDescription(self::DESCRIPTION)
             ->addOption('strict', null, InputOption::VALUE_NONE, 'Fail on warnings too')
-            ->addOption('no-database', null, InputOption::VALUE_NONE, 'Do not check the SQL');
+            ->addOption('no-database', null, InputOption::VALUE_NONE, 'Do not check the SQL and the tables');
     }
 
     protected function execute(InputInterface $input, OutputInterface $output): int
@@ -60,7 +60,10 @@ final class CheckCommand extends Command
         try {
             $inspector = new Inspector((new Grant())->fromFile($this->policy));
             $this->warnings = array_column($inspector->warnings(), 'message');
-            $this->errors = $input->getOption('no-database') === true ? [] : $this->refusedSql($inspector);
+            array_push($this->warnings, ...(new RelationWarnings($inspector, ($this->mapped)()))->all());
+            if ($input->getOption('no-database') !== true) {
+                $this->checkDatabases($inspector);
+            }
             $this->checkDrift();
             $this->checkSettings($inspector);
         } catch (SchemaException $refusal) {
@@ -75,26 +78,23 @@ final class CheckCommand extends Command
         return $fails ? self::FAILURE : self::SUCCESS;
     }
 
-    /**
-     * Each entity's policies run on its own connection, so what any of the connections accepts passes.
-     *
-     * @return list<string>
-     */
-    private function refusedSql(Inspector $inspector): array
+    /** Each entity's policies run on its own connection, so what any of the connections accepts passes. */
+    private function checkDatabases(Inspector $inspector): void
     {
         $refused = null;
         try {
             foreach ($this->managers->pdosInUse() as $connection) {
-                $messages = [];
-                foreach ($inspector->checkStatements($connection) as $problem) {
+                [$tables, $messages] = [$inspector->checkResources($connection), []];
+                foreach ([...$tables['errors'], ...$inspector->checkStatements($connection)] as $problem) {
                     $messages["{$problem['place']} {$problem['line']}:{$problem['column']}"][] = $problem['message'];
                 }
                 $refused = array_intersect_key($refused ?? $messages, $messages);
+                array_push($this->warnings, ...array_column($tables['warnings'], 'message'));
             }
+            $this->errors = array_merge(...array_values($refused ?? []));
         } catch (DatabaseException | DoctrineException $failure) {
-            return ["{$failure->getMessage()}; --no-database leaves the SQL unchecked"];
+            $this->errors = ["{$failure->getMessage()}; --no-database leaves the SQL unchecked"];
         }
-        return array_merge(...array_values($refused ?? []));
     }
 
     private function checkDrift(): void

@@ -20,9 +20,11 @@ final class Columns
     /** Starts the name of a column that cannot exist, so that Grant refuses a policy which reads the field. */
     private const CONVERTED = 'converted by Doctrine from ';
 
-    /** The types of Doctrine's and Symfony's own, apart from these, store a value as Grant would compare it. */
+    private const JSON_TYPES = ['json', 'jsonb', 'json_object', 'jsonb_object'];
+
+    /** The types of Doctrine, Symfony and ramsey/uuid, apart from these, store a value as Grant would compare it. */
     private const ENCODING_TYPES = ['array', 'simple_array', 'object', 'dateinterval', 'blob'];
-    private const KNOWN_TYPES = '/^(Doctrine\\\\DBAL|Symfony\\\\Bridge\\\\Doctrine)\\\\Types\\\\/';
+    private const KNOWN_TYPES = '/^((Doctrine.DBAL|Symfony.Bridge.Doctrine).Types|Ramsey.Uuid.Doctrine)\\\\/';
 
     /** @param ClassMetadata<object> $class */
     public function __construct(private readonly EntityManagerInterface $manager, private readonly ClassMetadata $class)
@@ -34,10 +36,9 @@ final class Columns
     {
         $columns = [];
         foreach ($this->class->fieldMappings as $field => $mapping) {
-            $column = self::isConverted($this->class->getTypeOfField($field))
+            $columns[$field] = self::isConverted($this->class->getTypeOfField($field))
                 ? self::CONVERTED . strtr($field, '.', ' ')
-                : $this->qualified($this->class->getColumnName($field), $mapping);
-            $columns[$field] = $column;
+                : $this->qualified($this->marked($field), $mapping);
         }
         foreach ($this->class->associationMappings as $field => $mapping) {
             $key = Mapping::keyColumn(Mapping::of($mapping)['joinColumns'] ?? null);
@@ -53,14 +54,14 @@ final class Columns
         return $columns;
     }
 
-    /** @return array<string, string> The fields and associations whose column in the entity's table has another name. */
+    /** @return array<string, string> The fields and associations whose column has another name, or holds JSON. */
     public function renamed(): array
     {
         $columns = [];
         foreach ($this->class->fieldMappings + $this->class->associationMappings as $field => $mapping) {
             $column = $this->class->hasAssociation($field)
                 ? Mapping::keyColumn(Mapping::of($mapping)['joinColumns'] ?? null)[0] ?? $field
-                : $this->class->getColumnName($field);
+                : $this->marked($field);
             if ($column !== $field && $this->tableFor($mapping) === Mapping::table($this->class)) {
                 $columns[$field] = $column;
             }
@@ -100,13 +101,19 @@ final class Columns
         return $failure;
     }
 
-    private static function isConverted(?string $type): bool
+    public static function isConverted(?string $type): bool
     {
         if ($type === null || !Type::hasType($type) || in_array($type, self::ENCODING_TYPES, true)) {
             return true;
         }
         $converter = (new ReflectionMethod(Type::getType($type), 'convertToPHPValue'))->class;
         return preg_match(self::KNOWN_TYPES, $converter) !== 1;
+    }
+
+    private function marked(string $field): string
+    {
+        $isJson = in_array($this->class->getTypeOfField($field), self::JSON_TYPES, true);
+        return $this->class->getColumnName($field) . ($isJson ? '->' : '');
     }
 
     private function qualified(string $column, mixed $mapping): string

@@ -48,6 +48,17 @@ final class MappedResources
         $this->found = $found;
     }
 
+    public function nameOf(string $class): ?string
+    {
+        return $this->names->resource($class, 'read');
+    }
+
+    /** @return ClassMetadata<object>|null */
+    public function metadataOf(string $resource): ?ClassMetadata
+    {
+        return $this->entities[$resource][0] ?? null;
+    }
+
     /** @param ClassMetadata<object> $class */
     private function add(ClassMetadata $class, EntityManagerInterface $manager): void
     {
@@ -129,11 +140,6 @@ final class MappedResources
     /** @return class-string|null */
     private function classOf(string $resource): ?string
     {
-        return isset($this->entities[$resource]) ? $this->entities[$resource][0]->getName() : null;
-    }
-
-    private function nameOf(string $class): ?string
-    {
-        return $this->names->resource($class, 'read');
+        return $this->metadataOf($resource)?->getName();
     }
 }

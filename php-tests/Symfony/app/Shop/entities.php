@@ -100,6 +100,9 @@ class Sale
     #[ORM\Column(type: 'datetime', nullable: true)]
     public $voidedAt;
 
+    #[ORM\Column(name: 'more', type: 'json')]
+    public $extras = ['gift' => ['wrapped' => false], 'tags' => []];
+
     #[ORM\Version, ORM\Column(type: 'integer')]
     public $version;
 
