@@ -6,7 +6,7 @@ namespace Grant\Tests\Symfony;
 
 use Doctrine\ORM\Query;
 use Doctrine\ORM\Query\QueryException;
-use Doctrine\ORM\Tools\Pagination\Paginator;
+use Doctrine\ORM\Tools\Pagination\{CursorPaginator, OffsetPaginator, Paginator, Window};
 use Grant\InputException;
 use PHPUnit\Framework\Attributes\DataProvider;
 use Tracker\Entity\{Asset, Image, Label, Membership, Memo, Note, Project, SecretNote, Task};
@@ -114,6 +114,22 @@ final class ListsTest extends TrackerCase
             $page = (new Paginator($query, $isFetchJoin))->setUseOutputWalkers($hasOutputWalkers);
             $this->assertSame([4, [6, 5, 3]], [count($page), self::ids($page)]);
             $this->assertSame([2, 1, 3], array_map(fn ($task) => count($task->labels), [...$page]));
+        }
+    }
+
+    /** @dataProvider databases */
+    #[DataProvider('databases')]
+    public function testTheOffsetAndCursorPaginatorsPageTheGrantedRows($isOnServer)
+    {
+        class_exists(CursorPaginator::class) || $this->markTestSkipped('They are new in Doctrine ORM 3.7.');
+        $this->boot(self::policy(['Task' => [self::allow(self::MINE, 'id')]]), isOnServer: $isOnServer);
+        $query = $this->restrict($this->query()->addSelect('l')->leftJoin('t.labels', 'l'))->orWhere('t.id > 0');
+        foreach ([null, true, false] as $hasOutputWalkers) {
+            $page = (new OffsetPaginator(useOutputWalkers: $hasOutputWalkers))->paginate($query, new Window(1, 2));
+            $this->assertSame([4, [3, 5]], [$page->getTotalCount(), self::ids($page)]);
+            $cursor = new CursorPaginator(3, useOutputWalkers: $hasOutputWalkers);
+            $page = $cursor->paginate($query, $cursor->paginate($query)->getNextCursorAsString());
+            $this->assertSame([4, [['id' => 7]]], [$page->getTotalCount(), $this->get('output')->normalize($page)]);
         }
     }
 
