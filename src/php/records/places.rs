@@ -53,15 +53,16 @@ fn find<'k>(all: &'k Probed<Known>, class: Class, name: &Name) -> Option<&'k Kno
 /// Nothing is borrowed while PHP allocates, since running out of memory would leave it so.
 #[cold]
 #[inline(never)]
-fn learn(class: Class, name: &Name) {
+fn learn(class: Class, name: &Name) -> Seen<()> {
     let reader = Reader::of(class);
-    let (key, place) = reader.place(name.hashed());
+    let (key, place) = reader.place(name.hashed()).ok_or(Unsure)?;
     KNOWN.with_borrow_mut(|all| {
         if all.count() == MAX_KNOWN {
             *all = Probed::new();
         }
         all.insert(hash(class, name), Known { name: name.clone(), key, place, reader });
     });
+    Ok(())
 }
 
 /// A name is mostly asked of the class that it was last asked of, and then its hint spares the search. For a record,
@@ -101,7 +102,7 @@ fn search<'a>(object: Object<'a>, name: &Name, is_judged: bool) -> Seen<Option<&
     loop {
         match KNOWN.with_borrow(read) {
             Some(value) => return value,
-            None => learn(class, name),
+            None => learn(class, name)?,
         }
     }
 }
@@ -129,7 +130,7 @@ fn pick_of_instance(object: Object<'_>, mut names: &[Name]) -> Seen<Val> {
     loop {
         names = names.get(pick_known(object, names, &mut result)?..).unwrap_or_default();
         match names.first() {
-            Some(name) => learn(object.class(), name),
+            Some(name) => learn(object.class(), name)?,
             None => return Ok(result.into_object()),
         }
     }

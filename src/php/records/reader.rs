@@ -287,9 +287,9 @@ impl Reader {
         field
     }
 
-    /// A field's name and place.
-    pub fn place(&self, name: Hashed<'_>) -> (Val, Place) {
-        let field = self.field(name);
+    /// A field's name and place; `None` past the names that it remembers.
+    pub fn place(&self, name: Hashed<'_>) -> Option<(Val, Place)> {
+        let field = Some(self.field(name)).filter(|field| Rc::strong_count(field) > 1)?;
         let declared = |storage, property: &Val, is_behind_getter| Place::Declared {
             storage,
             property: property.clone(),
@@ -306,7 +306,7 @@ impl Reader {
             }
             _ => Place::Computed,
         };
-        (field.name.clone(), place)
+        Some((field.name.clone(), place))
     }
 
     /// Whether `is_stored` is true of every value, until another class is loaded.
