@@ -57,6 +57,9 @@ impl<V: Value> Evaluator<'_, V> {
     /// Settles what is at hand first, then runs only the queries that can still change the answer.
     #[inline(never)]
     fn holds_with_queries(&self, node: &Node, want: bool, on: &Subject<'_, V>, amount: Option<i64>) -> Result<bool> {
+        if let Node::Test(test) = node {
+            return self.passes_slowly(test, want, on, amount);
+        }
         let settle = |test, want| Ok(Formula::Fixed(self.passes_slowly(test, want, on, amount)?));
         let open = node.reduce(want, &mut |test, want| match may_query(test, on) {
             true => Ok(Formula::Leaf((test, want))),
