@@ -99,6 +99,34 @@ final class RecalledTypesTest extends TestCase
         }
     }
 
+    public function testAllElseThatNarrowsAListHoldsOnceTypesAreRecalled()
+    {
+        $pdo = Server::reset(
+            'CREATE TABLE owned (id INT PRIMARY KEY, owner INT, editor INT, state VARCHAR(9))',
+            "INSERT INTO owned VALUES (1, 7, 8, 'open'), (2, 7, 7, 'closed'), (3, 8, 7, 'open')",
+        );
+        $own = P::allow('$resource.owner = $user.id', 'id');
+        $roles = [
+            P::role('member', ['Article' => [$own], 'Note' => [$own]]),
+            P::role('guest', ['Article' => [P::ban('$resource.state = closed')]]),
+        ];
+        $list = function ($user, $resource = 'Article', ...$options) use ($pdo, $roles) {
+            $grant = P::load($roles, $pdo, ['Note' => '$resource.state = closed']);
+            $where = $grant->where($user, $grant->mayAccess('member', 'read', $resource), 'owned', 'o', ...$options);
+            return self::listed($pdo, 'owned o', $where);
+        };
+        foreach (range(1, 40) as $ignored) {
+            $this->assertSame([1, 2], $list(P::USER));
+            $this->assertSame([1, 2], $list((object) P::USER));
+            $this->assertSame([2, 3], $list(P::USER, columns: ['owner' => 'o.editor']));
+            $this->assertSame([2], $list(P::USER, 'Note'));
+            $this->assertSame([1], $list(['id' => 7, 'roles' => ['member', 'guest']]));
+            $this->assertSame([], $list(['id' => 7, 'role' => 'guest']));
+            $this->assertSame([], $list(['role' => 'member']));
+            $this->assertSame([], $list(P::USER, visible: ['state']));
+        }
+    }
+
     private static function connect()
     {
         $pdo = Server::reset("SET sql_mode = ''");

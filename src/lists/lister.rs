@@ -36,6 +36,12 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
             visible.iter().map(|name| field_names(name, &target, declared.as_deref())).collect::<Result<Vec<_>>>()?;
         let table = Table::new(target, self.decider.reader().lookups.database, V::ZONE)?;
         let Some(roles) = self.decider.roles_of(permission)? else { return Ok(render(Formula::Fixed(false))) };
+        let asker = Rc::as_ptr(&permission.schema).addr();
+        let columns = table.recalled_columns(asker)?;
+        let recalled = columns.as_deref().map(|columns| Recalled { decider: self.decider, table: &table, columns });
+        if let Some(clause) = recalled.as_ref().filter(|_| visible.is_empty()).and_then(|it| it.owned(&roles)) {
+            return Ok(render(clause));
+        }
         let tests: Vec<_> = names.iter().map(|names| |policy: &Policy| is_shown(policy, names)).collect();
         let mut shows: Vec<Shows<'_>> = Vec::new();
         for test in &tests {
@@ -47,11 +53,7 @@ impl<'d, 'a, V: Value> Lister<'d, 'a, V> {
         let kept = Arena::new();
         let (frame, wanted) = Planner { is_stored, ..self.planner(&roles, &kept) }.plan(&shows)?;
         // Only now is SQL written, so a test that the user's own values have made idle needs no column.
-        let asker = Rc::as_ptr(&permission.schema).addr();
-        if let Some(columns) = table.recalled_columns(asker)?
-            && let Some(clause) =
-                (Recalled { decider: self.decider, table: &table, columns: &columns }).rows(&wanted)?
-        {
+        if let Some(clause) = recalled.map(|recalled| recalled.rows(&wanted)).transpose()?.flatten() {
             return Ok(render(clause));
         }
         let is_unread = table.known_columns().is_none();

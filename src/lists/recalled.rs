@@ -13,7 +13,7 @@ use super::{
 use crate::{
     Result,
     condition::{
-        Check, Op, Operand,
+        Check, Op, Operand, Reference,
         formula::Formula,
         sql::{Dialect, Param, Query, query::sql},
     },
@@ -21,7 +21,7 @@ use crate::{
         columns::{Column, ColumnType},
         numeric_text::as_bytes,
     },
-    decide::{Decider, Subject},
+    decide::{Decider, DecidingRoles, Subject},
     value::{Kind, Scalar, Value},
 };
 
@@ -35,6 +35,15 @@ pub struct Recalled<'r, 'a, V: Value> {
 }
 
 impl<V: Value> Recalled<'_, '_, V> {
+    /// The rows of a user whose only rule is ownership, which need no plan. `None` for any other.
+    pub fn owned(&self, roles: &DecidingRoles<'_>) -> Option<Clause> {
+        let ([rules], []) = (roles.granting, roles.banning.as_slice()) else { return None };
+        let ownership = rules.ownership.as_ref().filter(|_| rules.is_simple)?;
+        let (sql, kind) = self.table.plain_column(self.columns, &Reference::to_field(&ownership.of_record))?;
+        let owner = self.decider.reader().user.peek(&ownership.of_user)?;
+        among(&Query { sql, params: Vec::new() }, kind, &[owner])
+    }
+
     /// `None` if the clause needs the types as they are now.
     pub fn rows(&self, wanted: &Wanted<'_, V>) -> Result<Option<Clause>> {
         let (is_all, parts) = match wanted {
