@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Frameworks;
 
-use App\Boards\{Board, Card, Team};
+use App\Boards\{Board, Card, SecretCard, Team};
 use App\Models\OpenPolicy;
 use Grant\Laravel\Authorizer;
 use Grant\Tests\Support\Policies as P;
@@ -68,6 +68,20 @@ final class LaravelHeldRolesTest extends BoardsCase
         $this->assertFalse(self::passes(fn () => $create(2)));
         $mayCreateOn = fn ($id) => $this->me->can('create', [Card::class, Board::find($id)]);
         $this->assertSame([true, false], [$mayCreateOn(3), $mayCreateOn(2)]);
+    }
+
+    public function testASubclassFollowsItsParentsRelationsByConditionsOfItsOwn()
+    {
+        $this->keeper([]);
+        $schema = json_decode(file_get_contents(config('grant.policy')), true);
+        $schema['accesscontrol'] = [P::role('author', ['SecretCard' => [P::allow('$resource.board.name = Rival')]])];
+        foreach ([[], ['SecretCard' => ['table' => 'cards']]] as $declared) {
+            $schema['resources'] += $declared;
+            config(['grant.policy' => $this->folder->write(uniqid('policy', true), json_encode($schema))]);
+            $granted = SecretCard::all()->filter(fn ($card) => $this->me->can('view', $card));
+            $this->assertSame([4], $granted->values()->modelKeys());
+            $this->assertSame([4], SecretCard::grantedTo($this->me)->pluck('id')->all());
+        }
     }
 
     public function testASearchKeepsToTheRowsThatShowItsField()

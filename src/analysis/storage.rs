@@ -108,7 +108,8 @@ pub fn columns(schema: &Schema) -> Vec<Columns<'_>> {
     }
     for resource in resources.all() {
         // What is left is read of a row for `can()`, `roles` or `within`.
-        let fields = schema.row_needs(resource.id).fields.iter().map(String::as_str);
+        let needs = schema.row_needs(resource.id);
+        let fields = needs.fields.iter().take(needs.certain).map(String::as_str);
         found.extend(of_fields(resource, fields, &Place::in_resource(resource, "")));
     }
     found

@@ -14,6 +14,8 @@ pub struct RowNeeds {
     pub resource: Rc<Resource>,
     /// The key is among them only if a relation uses it, since a link table may have none.
     pub fields: Vec<String>,
+    /// How many of the first `fields` are surely read. The others are only if one resource is a subclass of another.
+    pub certain: usize,
     /// The `one` relations that decisions follow from a fetched row.
     pub followed: Vec<Rc<Relation>>,
     /// Those of `within` that lead, in some steps, to a resource on which roles are held.
@@ -25,7 +27,7 @@ pub struct RowNeeds {
 impl RowNeeds {
     fn nothing(resource: Rc<Resource>) -> Self {
         let fields = resource.only.iter().map(|entry| entry.field.first.to_string()).collect();
-        Self { resource, fields, followed: Vec::new(), towards_roles: Vec::new(), links: Vec::new() }
+        Self { resource, fields, certain: 0, followed: Vec::new(), towards_roles: Vec::new(), links: Vec::new() }
     }
 
     /// A link table is read as a resource whose `only` is the relation's `if`.
@@ -84,11 +86,10 @@ pub fn row_needs(uses: &Uses<'_>) -> Vec<Rc<RowNeeds>> {
         let resource = uses.resources.named(name).map(|resource| &**resource);
         uses.on(name).filter(|_| resource.is_some()).for_each(|used| collector.condition(resource, used, false));
     }
-    while let Some((id, action)) = collector.open.pop() {
-        let resource = uses.resources.with_id(id);
-        let applying = uses.on(resource.name.text()).filter(|used| action.as_deref().is_none_or(|it| used.covers(it)));
-        applying.for_each(|used| collector.condition(Some(resource), used, true));
-    }
+    collector.follow_asked();
+    collector.needs.iter_mut().for_each(|needs| needs.certain = needs.fields.len());
+    uses.subjects().into_iter().for_each(|name| collector.as_subclass(name));
+    collector.follow_asked();
     collector.needs.into_iter().map(Rc::new).collect()
 }
 
@@ -124,6 +125,30 @@ impl<'s> Collector<'_, 's> {
             self.relation(Holder::Row(resource.id), relation);
             let outer = self.uses.resources.target(relation);
             self.uses.gates(outer).for_each(|gate| self.condition(Some(outer), &gate, true));
+        }
+    }
+
+    fn follow_asked(&mut self) {
+        let uses = self.uses;
+        while let Some((id, action)) = self.open.pop() {
+            let resource = uses.resources.with_id(id);
+            let applies = |used: &&Use<'_>| action.as_deref().is_none_or(|it| used.covers(it));
+            uses.on(resource.name.text()).filter(applies).for_each(|used| self.condition(Some(resource), used, true));
+        }
+    }
+
+    /// A subclass follows its parents' relations, and only a call tells which resources those are.
+    fn as_subclass(&mut self, name: &str) {
+        let uses = self.uses;
+        let table = uses.resources.named(name).and_then(|own| own.table.as_ref());
+        let may_be_parent = |other: &&Rc<Resource>| {
+            other.name.text() != name
+                && !other.relations.is_empty()
+                && (table.is_none() || table == other.table.as_ref())
+        };
+        for parent in uses.resources.all().iter().filter(may_be_parent) {
+            let heir = uses.resources.of_lineage([name, parent.name.text()].into_iter());
+            uses.on(name).for_each(|used| self.condition(heir.as_deref(), used, false));
         }
     }
 
