@@ -25,7 +25,9 @@ final class MemoryTest extends TestCase
 
     public function testCallsThatCompileOrExplainLeaveMemoryFlat()
     {
-        $this->assertFlat(Calls::costly(), (int) getenv('GRANT_CALLS') ?: 30_000);
+        // The table of fields' places starts afresh at 4,096 names, so both readings must find it equally full.
+        $calls = (int) getenv('GRANT_CALLS') ?: 30_000;
+        $this->assertFlat(Calls::costly(), $calls + 4096 - $calls % 4096);
     }
 
     public function testCallsThatQueryLeaveMemoryFlat()
