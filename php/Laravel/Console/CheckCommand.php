@@ -25,6 +25,8 @@ final class CheckCommand extends Command
 
     public function handle(): int
     {
+        // Under Artisan::call(), the process may hold an earlier version of the file.
+        Runtime::end();
         $settings = new Settings();
         if (!$settings->expectsPolicy()) {
             Lines::plain($this, 'There is no policy yet. `php artisan grant:install` writes one.');
