@@ -35,11 +35,11 @@ final class MemoryTest extends TestCase
         $this->assertFlat(Calls::querying(), (int) getenv('GRANT_CALLS') ?: 1_000);
     }
 
-    /** The resident set moves by whole pages, so it has the wider margin. */
+    /** The heap grows in steps of about 128 KiB, so the resident set has the wider margin. */
     private function assertFlat($calls, $count)
     {
         $growths = array_map(fn ($call) => Calls::growth($call, $count), $calls);
-        $grows = fn ($growth) => $growth['php'] > 4096 || $growth['resident'] > max(64 << 10, $count);
+        $grows = fn ($growth) => $growth['php'] > 4096 || $growth['resident'] > max(160 << 10, $count);
         $this->assertSame([], array_filter($growths, $grows));
     }
 }
