@@ -92,6 +92,7 @@ final class LaravelHeldRolesTest extends BoardsCase
         $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', visible: ['notes'])));
         $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', visible: ['sort' => 'notes'])));
         $this->assertSame([2, 3], $ids(Card::grantedTo(visible: [1 => 'notes'], ability: 'find', user: $this->me)));
+        $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', ['notes'])));
         $this->assertSame([2, 3], $ids(Card::grantedTo($this->me, 'find', ['title' => 'title'], ['notes'])));
     }
 }

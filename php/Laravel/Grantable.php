@@ -27,6 +27,9 @@ trait Grantable
         array $visible = [],
     ): void {
         ScopeCall::deferForMorphTo($query);
-        QueryScope::apply($query, $user, $ability, $columns, $visible);
+        // A bare list maps no column. It is `$visible` without its name, and must not be passed over.
+        array_is_list($columns)
+            ? QueryScope::apply($query, $user, $ability, [], [...array_values($columns), ...$visible])
+            : QueryScope::apply($query, $user, $ability, $columns, $visible);
     }
 }
