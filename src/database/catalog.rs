@@ -14,13 +14,17 @@ use std::{
 /// Reading types costs more than the query that needs them, so an answer is kept this long.
 const FRESH_FOR: Duration = Duration::from_secs(1);
 
+type Subqueries = Rc<[String]>;
+
 #[derive(Default)]
 pub struct Catalog {
     since: Cell<Option<Instant>>,
     has_read_a_table: Cell<bool>,
     tables: RefCell<HashMap<String, Rc<[Column]>>>,
     results: RefCell<HashMap<Query, Rc<[ResultColumn]>>>,
-    types: RefCell<HashMap<Rc<[String]>, Rc<Types>>>,
+    types: RefCell<HashMap<Subqueries, Rc<Types>>>,
+    /// Those last asked for, which are found without hashing their text.
+    last_types: Cell<Option<(Subqueries, Rc<Types>)>>,
 }
 
 /// No borrow lasts while `read` runs, since a driver may run the application's code.
@@ -41,6 +45,7 @@ impl Catalog {
             self.tables.take();
             self.results.take();
             self.types.take();
+            self.last_types.take();
         }
     }
 
@@ -66,11 +71,15 @@ impl Catalog {
         remembered(&self.results, probe, read)
     }
 
-    pub(crate) fn types(&self, subqueries: &[String]) -> Option<Rc<Types>> {
-        self.types.borrow().get(subqueries).cloned()
+    pub(crate) fn types(&self, subqueries: &Subqueries) -> Option<Rc<Types>> {
+        let last = self.last_types.take().filter(|(last, _)| Rc::ptr_eq(last, subqueries));
+        let (key, types) = last.or_else(|| Some((subqueries.clone(), self.types.borrow().get(subqueries)?.clone())))?;
+        self.last_types.set(Some((key, types.clone())));
+        Some(types)
     }
 
-    pub(crate) fn keep_types(&self, subqueries: &Rc<[String]>, types: &Rc<Types>) {
+    pub(crate) fn keep_types(&self, subqueries: &Subqueries, types: &Rc<Types>) {
+        self.last_types.take();
         self.types.borrow_mut().insert(subqueries.clone(), types.clone());
     }
 }

@@ -51,6 +51,9 @@ pub fn run(statement: &Statement, database: &dyn Database, bindings: &Bindings, 
 
 impl Plan<'_> {
     pub(crate) fn run(&self, database: &dyn Database, bindings: &Bindings, purpose: Purpose) -> Result<Tally> {
+        if let Some(query) = self.of_integers(bindings) {
+            return self.count(database, &query, purpose);
+        }
         match self.fill(bindings, Runner::Grant, &[]) {
             Ok(edits) => self.count(database, &self.statement.whole(&edits), purpose),
             Err(Misfit(slot)) => Ok(Tally::of_misfit(slot)),

@@ -135,10 +135,6 @@ impl<'a> Plan<'a> {
     ) -> std::result::Result<Vec<Edit>, Misfit> {
         let (mut edits, mut respelled) = (renames.to_vec(), Vec::new());
         for (index, (slot, values)) in self.statement.slots.iter().zip(bindings).enumerate() {
-            if let Some(filling) = self.plain_integer(index, slot, values).filter(|_| runner == Runner::Grant) {
-                edits.push((slot.place(), filling));
-                continue;
-            }
             edits.extend(self.rewritten_peer(index, slot, renames));
             edits.extend(self.choices_as_text(index, renames));
             if values.is_empty() {
@@ -168,15 +164,19 @@ impl<'a> Plan<'a> {
         Ok(edits)
     }
 
-    /// What `placeholders` gives for the commonest value, a small integer beside a column of integers.
-    fn plain_integer(&self, index: usize, slot: &Slot, values: &[Argument]) -> Option<Query> {
-        let ([Argument::Plain(Param::Int(number @ 0..1_000_000_000_000_000))], (_, Type::Integer)) =
-            (values, self.met(index)?)
-        else {
-            return None;
-        };
-        slot.usage.peer().filter(|peer| peer.pair.is_some() && peer.expression.is_column)?;
-        Some(Query { sql: "CONCAT(?)".into(), params: vec![Param::Text(number.to_string().into())] })
+    /// The query that `fill` leads to in the commonest case: each value is a small integer beside a column of integers.
+    pub(crate) fn of_integers(&self, bindings: &Bindings) -> Option<Query> {
+        let mut params = Vec::with_capacity(bindings.len());
+        for (index, slot) in self.statement.slots.iter().enumerate() {
+            let ([Argument::Plain(Param::Int(number @ 0..1_000_000_000_000_000))], (_, Type::Integer)) =
+                (bindings.get(index)?.as_slice(), self.met(index)?)
+            else {
+                return None;
+            };
+            slot.usage.peer().filter(|peer| peer.pair.is_some() && peer.expression.is_column)?;
+            params.push(Param::Text(number.to_string().into()));
+        }
+        Some(Query { sql: self.statement.with_text_parameters().into(), params })
     }
 
     fn placeholders(&self, index: usize, slot: &Slot, values: &[Fitted], runner: Runner) -> Query {

@@ -27,6 +27,7 @@ pub struct Statement {
     pub(crate) shape: Shape,
     pub(crate) mentions: Box<[Mention]>,
     questions: OnceCell<TypeQuestions>,
+    with_text_parameters: OnceCell<String>,
 }
 
 /// A reference in a statement.
@@ -146,7 +147,15 @@ impl Statement {
         });
         let (slots, mentions) = (slots.collect(), mentions.into());
         Ok((
-            Self { sql: sql.into(), slots, shape, mentions, identity: OnceCell::new(), questions: OnceCell::new() },
+            Self {
+                sql: sql.into(),
+                slots,
+                shape,
+                mentions,
+                identity: OnceCell::new(),
+                questions: OnceCell::new(),
+                with_text_parameters: OnceCell::new(),
+            },
             end,
             doubts,
         ))
@@ -181,6 +190,12 @@ impl Statement {
 
     pub(crate) fn whole(&self, edits: &[Edit]) -> Query {
         self.edited(&(0..self.sql.len()), edits)
+    }
+
+    /// MySQL: its text with a parameter in each slot, which stays text whatever it meets.
+    pub(crate) fn with_text_parameters(&self) -> &str {
+        let edit = |slot: &Slot| (slot.place(), Query::plain("CONCAT(?)"));
+        self.with_text_parameters.get_or_init(|| self.whole(&self.slots.iter().map(edit).collect::<Vec<_>>()).sql)
     }
 
     /// A query that fails if the statement would, has its columns, and reads no row.
