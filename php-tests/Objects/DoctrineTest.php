@@ -56,6 +56,17 @@ final class DoctrineTest extends TestCase
         $this->assertTrue(Entities::isUnloaded($book->getShelf()));
     }
 
+    public function testTheIdOfAProxyVouchesForNoOtherFieldAndNoOtherId()
+    {
+        $book = $this->entities->find(Book::class, 4);
+        foreach ([1, 2] as $_) {
+            $this->assertFalse(P::truth('$resource.shelf.id = $user.id', $book));
+            $this->assertFalse(P::truth('$resource.shelf.note = null', $book));
+        }
+        (new \ReflectionProperty(Shelf::class, 'id'))->setValue($book->getShelf(), 7);
+        $this->assertNull(P::truth('$resource.shelf.id = $user.id', $book));
+    }
+
     public function testAProxyIsAUser()
     {
         $this->assertTrue(P::member([P::allow(P::OWN)])->can($this->proxy(7), 'read', 'Article', ['authorId' => 7]));

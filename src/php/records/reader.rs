@@ -301,12 +301,22 @@ impl Reader {
                 self.class.storage(property).map_or(Place::Computed, |storage| declared(storage, &field.name, false))
             }
             (None, Some(Getter { returned: Some((property, storage)), .. })) => declared(*storage, property, true),
+            (None, Some(_)) if let Some((property, storage)) = self.key_of_proxy(name) => {
+                declared(storage, &property, true)
+            }
             (None, None) if self.lazy.is_none() && self.class.property(name.bytes).is_none() => {
                 Place::Undeclared { has_fallback: self.offsets.is_some() || self.magic.is_some() }
             }
             _ => Place::Computed,
         };
         Some((field.name.clone(), place))
+    }
+
+    /// A Doctrine proxy overrides each getter, but holds its key from the start. It casts one that is no integer yet.
+    fn key_of_proxy(&self, name: Hashed<'_>) -> Option<(Val, Storage)> {
+        let real = Lazy::real_class(self.class).filter(|_| self.class.is_named("doctrine\\persistence\\proxy"))?;
+        let (property, storage) = Getter::find(real, name.bytes)?.returned?;
+        self.mapping()?.is_key(&property).then(|| (property, storage.only_integers()))
     }
 
     /// Whether `is_stored` is true of every value, until another class is loaded.

@@ -22,6 +22,10 @@ impl Storage {
         Self((index as u64) << 32 | u64::from(types))
     }
 
+    pub fn only_integers(self) -> Self {
+        Self(self.0 & (u64::MAX << 32 | 1 << ffi::IS_LONG))
+    }
+
     /// For an object of exactly the class that gave it. `None` if the property is uninitialised, unset, not loaded yet
     /// or a reference, or would be converted.
     #[inline(always)]

@@ -152,7 +152,7 @@ impl Mapping {
         self.key.iter().all(|part| part.stored(entity).is_some_and(|value| value.kind() != Kind::Null))
     }
 
-    pub(super) fn is_key(&self, property: &Val) -> bool {
+    pub fn is_key(&self, property: &Val) -> bool {
         let found = property.as_bytes().and_then(|name| self.root.lineage().find_map(|class| class.property(name)));
         found.is_some_and(|found| self.key.iter().any(|part| part.is_same_slot(found)))
     }

@@ -65,7 +65,7 @@ impl Units {
     /// `None` for an entity that is new or detached. Only if it `may_be_stored` are further units looked for.
     pub fn row_of(&self, entity: Object<'_>, may_be_stored: impl FnOnce() -> bool) -> Option<Row<'_>> {
         let (unit, originals) = self.among_known(entity).or_else(|| {
-            (may_be_stored() && once_per_call()).then(|| self.search())?;
+            (may_be_stored() && self.holding(entity).is_none() && once_per_call()).then(|| self.search())?;
             self.among_known(entity)
         })?;
         if self.is_inserting(&unit, entity) {
@@ -80,7 +80,10 @@ impl Units {
     pub fn compare(&self, entity: Object<'_>, property: Hashed<'_>, value: &Val) -> Option<Original> {
         let within = |unit: Object<'_>| -> Seen<Option<Original>> {
             let table = |table: Property| table.peek(unit).and_then(Val::as_array).ok_or(Unsure);
-            let Some(originals) = table(self.originals)?.look_at(entity.handle().into())? else { return Ok(None) };
+            let Some(originals) = table(self.originals)?.look_at(entity.handle().into())? else {
+                // Of a proxy that an association holds, Doctrine 2 remembers only the key.
+                return Ok(table(self.identifiers)?.look_at(entity.handle().into())?.map(|_| Original::Absent));
+            };
             // During a flush the originals are the new values. A collection can change and stay the same object.
             if table(self.updates)?.count() > 0 || (value.kind() == Kind::Object && value.is_iterable()) {
                 return Err(Unsure);
