@@ -204,6 +204,23 @@ final class SymfonyVoterTest extends TestCase
         $this->assertSame([self::DENIED, self::DENIED], $votes());
     }
 
+    public function testATokenThatWorksOutItsRolesIsAskedAtEachVote()
+    {
+        $token = new class (new Account(1), 'main') extends UsernamePasswordToken {
+            public $roles = ['ROLE_USER'];
+
+            public function getRoleNames(): array
+            {
+                return $this->roles;
+            }
+        };
+        [$voter, $post] = [self::voter(), $this->entities->find(Post::class, 1)];
+        $vote = fn () => $voter->vote($token, $post, ['update']);
+        $this->assertSame([self::GRANTED, self::GRANTED], [$vote(), $vote()]);
+        $token->roles[] = 'ROLE_SUSPENDED';
+        $this->assertSame(self::DENIED, $vote());
+    }
+
     public function testTheContextIsAskedForAtEachVote()
     {
         $grant = P::load([P::role('ROLE_USER', ['Post' => [P::allow('$context.mfa = true')]])]);

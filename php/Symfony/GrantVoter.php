@@ -9,11 +9,13 @@ use Grant\Adapter\LazyPdo;
 use Grant\Symfony\Voting\Identity;
 use Grant\Symfony\Voting\Questions;
 use Grant\Symfony\Voting\Reasons;
+use Grant\Symfony\Voting\Topic;
 use Grant\Symfony\Voting\Topics;
 use PDO;
 use Symfony\Component\Security\Core\Authentication\Token\TokenInterface;
 use Symfony\Component\Security\Core\Authorization\Voter\CacheableVoterInterface;
 use Symfony\Component\Security\Core\Role\RoleHierarchyInterface;
+use WeakMap;
 
 use function count;
 use function is_object;
@@ -31,8 +33,13 @@ final class GrantVoter implements CacheableVoterInterface
     private Questions $questions;
     private ?Reasons $reasons = null;
 
-    /** Whether a vote needs neither a context nor reasons. */
-    private bool $isPlain;
+    /** @var array<string, array<string, Topic>> Topics::$final, or nothing if a vote needs a context or reasons. */
+    private array $final = [];
+
+    /** @var WeakMap<TokenInterface, Identity> */
+    private WeakMap $identities;
+
+    private Grant $grant;
 
     /**
      * @param array<string, string> $actions Attributes and their actions, where the names differ.
@@ -51,17 +58,15 @@ final class GrantVoter implements CacheableVoterInterface
         ?callable $context = null,
     ) {
         $pdo = $connection === null ? null : new LazyPdo($connection(...));
-        $this->topics = new Topics($grant, $actions, $resources, static fn (): ?PDO => $pdo);
-        $this->questions = new Questions($grant, $guestRole, $roleHierarchy, $context);
-        $this->isPlain = $context === null;
+        $topics = new Topics($grant, $actions, $resources, static fn (): ?PDO => $pdo);
+        $this->share($topics, new Questions($grant, $guestRole, $roleHierarchy, $context), null);
     }
 
     /** @internal The bundle's voter, which shares its parts with the other services. */
     public static function of(Topics $topics, Questions $questions, ?Reasons $reasons): self
     {
         $voter = new self($topics->grant);
-        [$voter->topics, $voter->questions, $voter->reasons] = [$topics, $questions, $reasons];
-        $voter->isPlain = $reasons === null && $questions->context === null;
+        $voter->share($topics, $questions, $reasons);
         return $voter;
     }
 
@@ -85,18 +90,14 @@ final class GrantVoter implements CacheableVoterInterface
     {
         // The usual vote, without a call that it can spare. Questions::vote() would give the same answer.
         $attribute = $attributes[0] ?? null;
-        if ($this->isPlain && is_object($subject) && is_string($attribute) && count($attributes) === 1) {
-            $topic = $this->topics->byClass[$subject::class][$attribute] ?? null;
-            $known = $this->questions->identities[$token] ?? null;
+        if (is_object($subject) && is_string($attribute)) {
+            $topic = $this->final[$subject::class][$attribute] ?? null;
+            $known = $this->identities[$token] ?? null;
             if (
-                $topic !== null
-                && $topic->isFinal
-                && $known instanceof Identity
-                && $known->user === $token->getUser()
-                && $known->tokenRoles === $token->getRoleNames()
+                $topic !== null && $known !== null && count($attributes) === 1 && $known->user === $token->getUser()
+                && ($known->areRolesFixed || $known->tokenRoles === $token->getRoleNames())
             ) {
-                $grant = $this->questions->grant;
-                if ($grant->can($known->actor, $topic->action, $topic->lineage, $subject, $topic->connection)) {
+                if ($this->grant->can($known->actor, $topic->action, $topic->lineage, $subject, $topic->connection)) {
                     return self::ACCESS_GRANTED;
                 }
                 $this->hasDenied = true;
@@ -104,6 +105,17 @@ final class GrantVoter implements CacheableVoterInterface
             }
         }
         return $this->voteOnEach($token, $subject, $attributes, $vote);
+    }
+
+    /** The usual vote reads the others' properties as its own. */
+    private function share(Topics $topics, Questions $questions, ?Reasons $reasons): void
+    {
+        [$this->topics, $this->questions, $this->reasons] = [$topics, $questions, $reasons];
+        $this->identities = $questions->identities;
+        $this->grant = &$questions->grant;
+        if ($reasons === null && $questions->context === null) {
+            $this->final = &$topics->final;
+        }
     }
 
     /** @param array<mixed> $attributes */

@@ -8,6 +8,8 @@ use Closure;
 use Grant;
 use Grant\Adapter\Question;
 use Grant\Inspector;
+use ReflectionMethod;
+use Symfony\Component\Security\Core\Authentication\Token\AbstractToken;
 use Symfony\Component\Security\Core\Authentication\Token\TokenInterface;
 use Symfony\Component\Security\Core\Role\RoleHierarchy;
 use Symfony\Component\Security\Core\Role\RoleHierarchyInterface;
@@ -123,7 +125,9 @@ final class Questions
         }
         $isGuest = !is_object($user) && $tokenRoles === [];
         $roles = $isGuest && $this->guestRole !== null ? [$this->guestRole] : $tokenRoles;
-        $identity = new Identity($user, $tokenRoles, $this->hierarchy?->getReachableRoleNames($roles) ?? $roles);
+        $roles = $this->hierarchy?->getReachableRoleNames($roles) ?? $roles;
+        $areFixed = (new ReflectionMethod($token, 'getRoleNames'))->class === AbstractToken::class;
+        $identity = new Identity($user, $tokenRoles, $roles, $areFixed);
         if ($this->isHierarchyFixed && $isVisitor) {
             $this->visitor = $identity;
         } elseif ($this->isHierarchyFixed) {

@@ -31,6 +31,9 @@ final class Topics
     /** @var array<string, array<string, Topic>> By class and attribute. Public, as the voter cannot afford a call. */
     public array $byClass = [];
 
+    /** @var array<string, array<string, Topic>> Those of them on which the voter never abstains. */
+    public array $final = [];
+
     private readonly SkippingManagers $managers;
 
     /**
@@ -72,6 +75,9 @@ final class Topics
         if ($topic !== null && count($this->byClass[$kind] ?? []) < self::MOST_FOR_A_CLASS && self::isExact($kind)) {
             $this->watch();
             $this->byClass[$kind][$attribute] = $topic;
+            if ($topic->isFinal) {
+                $this->final[$kind][$attribute] = $topic;
+            }
         }
         return $topic;
     }
@@ -166,7 +172,7 @@ final class Topics
             $this->grant->onChange(static function () use ($watchers, $ofGrant, $grant): void {
                 unset($watchers[$grant->get() ?? $grant]);
                 foreach ($ofGrant as $topics => $_) {
-                    $topics->byClass = [];
+                    $topics->byClass = $topics->final = [];
                     $topics->managers->makeAskAgain();
                 }
             });
