@@ -7,6 +7,7 @@ namespace Grant\Tests\Shortcuts;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Server;
 use PDO;
+use PDOException;
 use PHPUnit\Framework\Attributes\DataProvider;
 use PHPUnit\Framework\TestCase;
 
@@ -15,12 +16,13 @@ final class RecalledTypesTest extends TestCase
 {
     private const STORED = [
         '7', '07', '7.0', '7 ', ' 7', '7up', '７', '7.4', '6.6', '55', '0', '1', '2', '2007', '', 'ann', 'Ann', 'ann ',
-        'änn', '"ann"', '1e20', '2020-01-01', '0000-00-00', '00:00:07', null,
+        'änn', '"ann"', '1e20', '2020-01-01', '0000-00-00', '00:00:07', '120', null,
     ];
     private const TYPES = [
         'TINYINT', 'BIGINT UNSIGNED', 'INT(5) ZEROFILL', 'DECIMAL(8, 2)', 'DECIMAL(8, 0)', 'FLOAT', 'DOUBLE', 'BIT(8)',
         'BIT(1)', 'YEAR', 'DATE', 'DATE NOT NULL', 'TIME', 'VARCHAR(20) COLLATE utf8mb4_unicode_ci', 'CHAR(20)',
         'VARCHAR(20) CHARSET latin1', 'VARCHAR(20) CHARSET utf16', 'VARBINARY(20)', 'BINARY(3)', 'JSON',
+        'VARCHAR(20) COLLATE utf8mb4_bin', 'DATETIME',
         "ENUM('x', 'Ann', '07', '3', '4', '5', 'seventh')", "SET('x', 'Ann', 'y')",
     ];
     private const VALUES = [7, '7', 0, 1, '1', '07', 7.0, '', 'ann', 'x', '1e20', '2020-01-01', true, null];
@@ -52,7 +54,7 @@ final class RecalledTypesTest extends TestCase
 
     /** @dataProvider recalledTypes */
     #[DataProvider('recalledTypes')]
-    public function testSuchAListIsNoWiderOnceTheColumnHasAnotherType($type)
+    public function testSuchAListIsNoWiderOnceTheColumnHasAnotherType($type, $usual)
     {
         [$pdo, $table, $lists] = [self::connect(), 'altered' . crc32($type), []];
         self::fill($pdo, $table, $type);
@@ -65,13 +67,14 @@ final class RecalledTypesTest extends TestCase
             }
         }
         $this->assertGreaterThan(8, count($lists));
+        $this->assertContains($usual, array_column($lists, 1));
         $tooWide = [];
         foreach (self::TYPES as $newType) {
             foreach ($newType === 'JSON' ? [''] : ['', ', KEY (v)'] as $key) {
                 self::fill($pdo, $table, $newType . $key);
                 foreach ($lists as [$condition, $value, $where]) {
                     $granted = self::granted($pdo, $table, $condition, $value);
-                    if (array_diff(self::listed($pdo, $table, $where), $granted)) {
+                    if (array_diff(self::listedUnlessRefused($pdo, $table, $where), $granted)) {
                         $tooWide[] = "$newType$key: $condition, " . var_export($value, true);
                     }
                 }
@@ -141,7 +144,8 @@ final class RecalledTypesTest extends TestCase
         $insert = $pdo->prepare("INSERT IGNORE INTO $table VALUES (?, ?)");
         $pdo->beginTransaction();
         foreach (self::STORED as $id => $value) {
-            $isRefused = $type === 'JSON' && json_decode($value ?? '0') === null;
+            $isRefused = ($type === 'JSON' && json_decode($value ?? '0') === null)
+                || (str_contains($type, 'latin1') && $value === '７');
             $isRefused || $insert->execute([$id, $value]);
         }
         $pdo->commit();
@@ -177,6 +181,16 @@ final class RecalledTypesTest extends TestCase
     {
         ($select = $pdo->prepare("SELECT id FROM $table WHERE $where->sql ORDER BY id"))->execute($where->params);
         return $select->fetchAll(PDO::FETCH_COLUMN);
+    }
+
+    /** MySQL refuses to compare a date with other text. */
+    private static function listedUnlessRefused($pdo, $table, $where)
+    {
+        try {
+            return self::listed($pdo, $table, $where);
+        } catch (PDOException $refusal) {
+            return $refusal->errorInfo[1] === 1525 ? [] : throw $refusal;
+        }
     }
 
     private static function granted($pdo, $table, $condition, $value)

@@ -25,7 +25,7 @@ use crate::{
     value::{Kind, Scalar, Value},
 };
 
-/// Each value is bound twice.
+/// Each value is bound up to three times.
 const MAX_VALUES: usize = 1000;
 
 pub struct Recalled<'r, 'a, V: Value> {
@@ -89,15 +89,26 @@ impl<V: Value> Recalled<'_, '_, V> {
 
 /// The index finds the rows, and the comparison of bytes keeps those that are fetched as exactly that text.
 fn among(column: &Query, kind: &ColumnType, values: &[Scalar<'_>]) -> Option<Clause> {
+    if values.is_empty() {
+        return Some(Formula::Fixed(false));
+    }
     let text = |value: &Scalar<'_>| only_text(kind, *value).map(|text| Param::Text(text.into()));
     let params = values.iter().map(text).collect::<Option<Vec<_>>>()?;
-    let sql = match params.len() {
-        0 => return Some(Formula::Fixed(false)),
-        1 => " = ?".into(),
-        count => format!(" IN ({}?)", "?, ".repeat(count - 1)),
+    let test = |place: &str| {
+        let sql = match params.len() {
+            1 => [" = ", place].concat(),
+            count => format!(" IN ({})", vec![place; count].join(", ")),
+        };
+        Query { sql, params: params.clone() }
     };
-    let test = Query { sql, params };
-    Some(Formula::all([sql!(column, test), sql!(as_bytes(column, Dialect::MySql), test)].map(Formula::Leaf)))
+    // MySQL gives a bare parameter the column's type, and then puts it in the column's place in the other tests.
+    let found = sql!(column, test("CONCAT(?)"));
+    // IFNULL spells a BIT as the number that is fetched, and not as its bytes.
+    let exact = sql!("CAST(IFNULL(", column, ", 0) AS BINARY)", test("?"));
+    // It also drops the zeros of a ZEROFILL, with which the row is other text than these digits.
+    let has_digits = values.iter().any(|value| matches!(value, Scalar::Text([b'0'..=b'9', ..])));
+    let unpadded = has_digits.then(|| sql!(as_bytes(column, Dialect::MySql), test("?")));
+    Some(Formula::all([found, exact].into_iter().chain(unpadded).map(Formula::Leaf)))
 }
 
 /// The one text that a row of this type can be fetched as if it equals the value, provided that a row of any type that
