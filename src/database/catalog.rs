@@ -14,7 +14,7 @@ use std::{
 /// Reading types costs more than the query that needs them, so an answer is kept this long.
 const FRESH_FOR: Duration = Duration::from_secs(1);
 
-type Subqueries = Rc<[String]>;
+pub(super) type Subqueries = Rc<[String]>;
 
 #[derive(Default)]
 pub struct Catalog {
@@ -25,6 +25,7 @@ pub struct Catalog {
     types: RefCell<HashMap<Subqueries, Rc<Types>>>,
     /// Those last asked for, which are found without hashing their text.
     last_types: Cell<Option<(Subqueries, Rc<Types>)>>,
+    guesses: RefCell<HashMap<Subqueries, usize>>,
 }
 
 /// No borrow lasts while `read` runs, since a driver may run the application's code.
@@ -46,6 +47,7 @@ impl Catalog {
             self.results.take();
             self.types.take();
             self.last_types.take();
+            self.guesses.take();
         }
     }
 
@@ -76,6 +78,11 @@ impl Catalog {
         let (key, types) = last.or_else(|| Some((subqueries.clone(), self.types.borrow().get(subqueries)?.clone())))?;
         self.last_types.set(Some((key, types.clone())));
         Some(types)
+    }
+
+    /// How often these types have lately been guessed and not asked for, this time included.
+    pub(crate) fn count_guess(&self, subqueries: &Subqueries) -> usize {
+        *self.guesses.borrow_mut().entry(subqueries.clone()).and_modify(|count| *count += 1).or_insert(1)
     }
 
     pub(crate) fn keep_types(&self, subqueries: &Subqueries, types: &Rc<Types>) {

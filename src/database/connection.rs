@@ -19,11 +19,17 @@ pub trait Database {
     fn dialect(&self) -> Result<Dialect>;
     /// Runs a query, which may stay prepared.
     fn rows(&self, query: &Query, each: EachRow<'_>) -> Result<()>;
-    /// Runs a query that is prepared anew, so that it sees the tables as they are now.
-    fn describe(&self, query: &Query) -> Result<Description>;
+    /// Runs a query that is prepared anew, so that it sees the tables as they are now, and gives its columns.
+    fn rows_anew(&self, query: &Query, each: EachRow<'_>) -> Result<Vec<ResultColumn>>;
 
     fn columns(&self, query: &Query) -> Result<Vec<ResultColumn>> {
-        Ok(self.describe(query)?.columns)
+        self.rows_anew(query, &mut |_| false)
+    }
+
+    fn describe(&self, query: &Query) -> Result<Description> {
+        let mut description = Description::default();
+        description.columns = self.rows_anew(query, &mut |row| description.take_row(row))?;
+        Ok(description)
     }
 
     /// Where it remembers types, if it does.
@@ -69,7 +75,7 @@ impl Database for NoDatabase {
         Err(Self::failure())
     }
 
-    fn describe(&self, _: &Query) -> Result<Description> {
+    fn rows_anew(&self, _: &Query, _: EachRow<'_>) -> Result<Vec<ResultColumn>> {
         Err(Self::failure())
     }
 }

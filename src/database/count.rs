@@ -3,8 +3,9 @@
 use super::{
     bind::Bindings,
     connection::{Database, is_refusal},
+    guess::Guesses,
     plan::{Misfit, Plan, Runner},
-    results::ResultType,
+    results::{EachRow, ResultType},
     tally::{Purpose, Tally},
 };
 use crate::{
@@ -15,6 +16,7 @@ use crate::{
             Dialect, Query, Statement,
             query::{quote, sql},
             shape::Selected,
+            statement::sort,
         },
     },
     value::Scalar,
@@ -39,8 +41,16 @@ pub(crate) fn as_exponent(value: Scalar<'_>) -> Option<Scalar<'static>> {
 }
 
 pub fn run(statement: &Statement, database: &dyn Database, bindings: &Bindings, purpose: Purpose) -> Result<Tally> {
-    let plan = Plan::remembered(statement, database)?;
-    match plan.run(database, bindings, purpose) {
+    let mut guesses = Guesses::default();
+    let plan = match statement.shape.takes_more_items {
+        true => Plan::guessed(statement, database, bindings, &mut guesses)?,
+        false => Plan::remembered(statement, database)?,
+    };
+    let answer = match guesses.is_empty() {
+        true => plan.run(database, bindings, purpose),
+        false => plan.run_guessed(database, bindings, purpose, &guesses),
+    };
+    match answer {
         // Either may come of a table that was altered since its types were read.
         Ok(Tally { misfit: Some(_), .. }) if plan.is_from_memory => {}
         Err(failure) if plan.is_from_memory && is_refusal(&failure) => {}
@@ -60,12 +70,41 @@ impl Plan<'_> {
         }
     }
 
+    fn run_guessed(
+        &self,
+        database: &dyn Database,
+        bindings: &Bindings,
+        purpose: Purpose,
+        guesses: &Guesses,
+    ) -> Result<Tally> {
+        let mut edits = match self.fill(bindings, Runner::Grant, &[]) {
+            Ok(edits) => edits,
+            Err(Misfit(slot)) => return Ok(Tally::of_misfit(slot)),
+        };
+        let (query, end_of_items) = (self.statement.whole(&edits), self.statement.shape.tail.start);
+        edits.push((end_of_items..end_of_items, Query::plain(&guesses.items())));
+        sort(&mut edits);
+        let showing = self.statement.whole(&edits);
+        self.tally(database, &query, purpose, |each| guesses.rows(database, &showing, each))
+    }
+
     fn count(&self, database: &dyn Database, query: &Query, purpose: Purpose) -> Result<Tally> {
+        self.tally(database, query, purpose, |each| database.rows(query, each))
+    }
+
+    /// `rows` gives those of the query.
+    fn tally(
+        &self,
+        database: &dyn Database,
+        query: &Query,
+        purpose: Purpose,
+        rows: impl FnOnce(EachRow<'_>) -> Result<()>,
+    ) -> Result<Tally> {
         let shape = &self.statement.shape;
         let is_computed = matches!(shape.selected, Selected::Aggregate | Selected::Expression);
         // The result's type is asked for only where a value would count differently in a column of some type.
         let (mut tally, mut as_floats, mut doubt) = (Tally::default(), Tally::default(), false);
-        database.rows(query, &mut |row| {
+        rows(&mut |row| {
             let value = if let ([value], Dialect::MySql) = (row, self.dialect) { Some(*value) } else { None };
             let float = value.filter(|_| purpose == Purpose::Sum).and_then(as_exponent);
             doubt |= float.is_some() || (is_computed && value.is_some_and(may_be_spelled_bits));

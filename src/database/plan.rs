@@ -6,6 +6,7 @@ use super::{
     connection::Database,
     expected::{DIGITS, Expected, Rewrite},
     fit::{Cast, Fitted},
+    guess::{self, Guesses},
     introspect::read_types,
     numeric_text::{Characters, as_bytes, exact_number},
     spellings::{self, Respelled},
@@ -49,10 +50,28 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// With the types that the connection remembers, if it does.
     pub fn remembered(statement: &'a Statement, database: &dyn Database) -> Result<Self> {
+        Self::remembered_or(statement, database, || None)
+    }
+
+    /// The same, or else with the worker's types, which are then added to the `guesses` that the run must show to hold.
+    pub(super) fn guessed(
+        statement: &'a Statement,
+        database: &dyn Database,
+        bindings: &Bindings,
+        guesses: &mut Guesses,
+    ) -> Result<Self> {
+        Self::remembered_or(statement, database, || guesses.add(statement, bindings, database))
+    }
+
+    fn remembered_or(
+        statement: &'a Statement,
+        database: &dyn Database,
+        otherwise: impl FnOnce() -> Option<Rc<Types>>,
+    ) -> Result<Self> {
         let dialect = database.dialect()?;
         let catalog = database.catalog().filter(|_| dialect == Dialect::MySql);
         catalog.inspect(|catalog| catalog.forget_if_old());
-        match catalog.and_then(|catalog| catalog.types(&statement.type_questions().subqueries)) {
+        match catalog.and_then(|catalog| catalog.types(&statement.type_questions().subqueries).or_else(otherwise)) {
             None => Self::fresh(statement, database),
             types => Ok(Self { statement, dialect, types, is_from_memory: true }),
         }
@@ -76,6 +95,7 @@ impl<'a> Plan<'a> {
         } else if let Some(catalog) = database.catalog() {
             catalog.forget_if_old();
             catalog.keep_types(subqueries, &types);
+            guess::note(subqueries, &types);
         }
         Ok(Self { types: Some(types), is_from_memory: false, ..self })
     }

@@ -10,7 +10,7 @@ use crate::{
         Reference, Root,
         sql::{Dialect, Query},
     },
-    database::{Database, Description, EachRow},
+    database::{Database, EachRow, ResultColumn},
     value::{Scalar, Zone, name::Name},
 };
 
@@ -31,8 +31,8 @@ impl Database for Server<'_> {
         Ok(())
     }
 
-    fn describe(&self, _: &Query) -> Result<Description> {
-        Ok(Description::default())
+    fn rows_anew(&self, _: &Query, _: EachRow<'_>) -> Result<Vec<ResultColumn>> {
+        Ok(Vec::new())
     }
 }
 

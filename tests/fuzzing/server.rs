@@ -3,7 +3,7 @@
 use grant::{
     Result,
     condition::sql::{Dialect, Query},
-    database::{Database, Description, EachRow, ResultColumn, ResultType},
+    database::{Database, EachRow, ResultColumn, ResultType},
     value::Scalar,
 };
 use std::cell::Cell;
@@ -53,10 +53,10 @@ impl Database for Server {
         Ok(())
     }
 
-    fn describe(&self, query: &Query) -> Result<Description> {
+    fn rows_anew(&self, query: &Query, _: EachRow<'_>) -> Result<Vec<ResultColumn>> {
         check_query(query);
         let column = ResultColumn { name: "a".into(), kind: ResultType::Integer, length: 8, decimals: 0 };
-        Ok(Description { columns: vec![column], texts: Vec::new() })
+        Ok(vec![column])
     }
 }
 

@@ -49,6 +49,8 @@ pub struct Shape {
     /// One SELECT, with no grouping and no window.
     pub is_simple: bool,
     pub is_distinct: bool,
+    /// Whether an item that is added before `tail` leaves the rows as they are, and keeps its own type.
+    pub takes_more_items: bool,
     pub has_limit: bool,
     /// Whether it has a LIMIT that might leave no row of some.
     pub may_skip_rows: bool,
@@ -106,6 +108,7 @@ impl Shape {
             before_limit: tokens.place(0..limit).end,
             is_simple,
             is_distinct: (select..list.start).any(|index| tokens.near(index, 0, "distinct distinctrow")),
+            takes_more_items: is_simple && list.start == select + 1 && !from.is_empty() && find("order").is_none(),
             has_limit: limit < all.end,
             may_skip_rows: limit < all.end
                 && !(limit + 2 == all.end

@@ -8,7 +8,7 @@ pub use session::close_idle;
 
 use super::{
     connection::Database,
-    results::{Description, EachRow, ResultColumn, ResultType},
+    results::{EachRow, ResultColumn, ResultType},
 };
 use crate::{
     Failure, Result,
@@ -208,10 +208,8 @@ impl Database for Own {
         self.run(query, true, each).map(drop)
     }
 
-    fn describe(&self, query: &Query) -> Result<Description> {
-        let mut description = Description::default();
-        description.columns = self.run(query, false, &mut |row| description.take_row(row))?;
-        Ok(description)
+    fn rows_anew(&self, query: &Query, each: EachRow<'_>) -> Result<Vec<ResultColumn>> {
+        self.run(query, false, each)
     }
 
     fn patience(&self) -> Option<Duration> {

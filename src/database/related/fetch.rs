@@ -17,6 +17,7 @@ use crate::{
         connection::{Database, is_refusal},
         expected::Expected,
         fit::number,
+        guess::Guesses,
         introspect::columns_of,
         plan::Plan,
     },
@@ -149,9 +150,12 @@ impl Fetcher<'_> {
     /// With the extras, unless the server refuses them: it may know no WITH, or a condition may name no column.
     fn run(&self, search: &Search, matching: &Matching) -> Result<Grouped> {
         let dialect = self.database.dialect()?;
-        if !self.facts.was_refused(search) {
-            let select = Select::with_extras(search, dialect, self.schema, &|resource| self.roles_of(resource))?;
+        while !self.facts.was_refused(search) {
+            let roles = |resource: &Resource, guesses: &mut Guesses| self.roles_of(resource, guesses);
+            let select = Select::with_extras(search, dialect, self.schema, &roles)?;
             match self.read(&select, matching, &[]) {
+                // The next try does without these guesses.
+                Err(failure) if is_refusal(&failure) && !select.guesses.is_empty() => {}
                 Err(failure) if is_refusal(&failure) => self.facts.note_refusal(search),
                 found => return found,
             }
@@ -160,18 +164,19 @@ impl Fetcher<'_> {
         self.read(&select, matching, &present)
     }
 
-    fn roles_of(&self, resource: &Resource) -> Result<Option<(RoleQuestion, Query)>> {
+    fn roles_of(&self, resource: &Resource, guesses: &mut Guesses) -> Result<Option<(RoleQuestion, Query)>> {
         let Some(RoleSource::Select(statement)) = &resource.roles else { return Ok(None) };
         let question = self.questions.iter().find(|it| it.is_of(statement) && !self.facts.has_all_roles(it));
         let Some(question) = question else { return Ok(None) };
-        Ok(filled(&Plan::remembered(statement, self.database)?, question).map(|query| (question.clone(), query)))
+        let plan = Plan::guessed(statement, self.database, &question.bindings, guesses)?;
+        Ok(filled(&plan, question).map(|query| (question.clone(), query)))
     }
 
     /// Gives the first table's rows, and keeps all else. `present` has `false` for each field that is no column.
     fn read(&self, select: &Select<'_>, matching: &Matching, present: &[bool]) -> Result<Grouped> {
         let mut parts: Vec<(Grouped, RoleRows)> = select.sections.iter().map(|_| Default::default()).collect();
         let mut is_whole = true;
-        self.database.rows(&select.query(matching)?, &mut |row| {
+        select.guesses.rows(self.database, &select.query(matching)?, &mut |row| {
             is_whole = take_row(&select.sections, &mut parts, row, present).is_some();
             is_whole
         })?;

@@ -10,6 +10,7 @@ use crate::{
     database::{
         connection::{Database, is_refusal},
         fit::{Cast, Fitted},
+        guess::Guesses,
         plan::{Plan, Runner},
     },
     value::{Scalar, name::printable},
@@ -62,9 +63,10 @@ pub fn fetch_roles(
     keys: Option<&[Key]>,
 ) -> Result<()> {
     let keys = keys.filter(|keys| keys.len() <= MAX_KEYS && keys.iter().all(|key| key.plain_text().is_some()));
-    let plan = Plan::remembered(&question.statement, database)?;
+    let mut guesses = Guesses::default();
+    let plan = Plan::guessed(&question.statement, database, &question.bindings, &mut guesses)?;
     match (filled(&plan, question), keys) {
-        (Some(statement), _) => match read(database, &statement, keys) {
+        (Some(statement), _) => match read(database, &statement, keys, &guesses) {
             Ok(found) => {
                 facts.add_roles(question, found.0, keys.is_none());
                 return Ok(());
@@ -80,22 +82,25 @@ pub fn fetch_roles(
     }
     // A table may have been altered since its types were read, or the server may know no WITH.
     let statement = filled(&Plan::fresh(&question.statement, database)?, question);
-    let found = statement.map(|statement| read(database, &statement, None)).transpose()?;
+    let found = statement.map(|statement| read(database, &statement, None, &Guesses::default())).transpose()?;
     facts.add_roles(question, found.unwrap_or_default().0, true);
     Ok(())
 }
 
-fn read(database: &dyn Database, statement: &Query, keys: Option<&[Key]>) -> Result<RoleRows> {
+fn read(database: &dyn Database, statement: &Query, keys: Option<&[Key]>, guesses: &Guesses) -> Result<RoleRows> {
     let (mut found, mut is_pair) = (RoleRows::default(), true);
+    let named =
+        || sql!("WITH grant_roles (k, n) AS (", statement, ") SELECT k, n", guesses.items(), " FROM grant_roles");
     let query = match keys {
-        None => statement.clone(),
+        None if guesses.is_empty() => statement.clone(),
+        None => named(),
         Some(keys) => {
             found.0.extend(keys.iter().flat_map(Key::spellings).map(|key| (key, Vec::new())));
             let list = key_list(keys.iter(), database.dialect()?);
-            sql!("WITH grant_roles (k, n) AS (", statement, ") SELECT k, n FROM grant_roles WHERE k IN (", list, ")")
+            sql!(named(), " WHERE k IN (", list, ")")
         }
     };
-    database.rows(&query, &mut |row| {
+    guesses.rows(database, &query, &mut |row| {
         match row {
             [key, name] => found.add(*key, *name),
             _ => is_pair = false,

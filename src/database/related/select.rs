@@ -14,7 +14,7 @@ use crate::{
             query::{quote, sql},
         },
     },
-    database::{columns::Column, fit::Cast},
+    database::{columns::Column, fit::Cast, guess::Guesses},
     schema::{FieldValue, Resource, RowNeeds, Schema},
     value::{Scalar, name::printable},
 };
@@ -49,10 +49,12 @@ pub struct Select<'s> {
     pub sections: Vec<Section>,
     /// The column by which rows lead to their parents, if all their ancestors are fetched too.
     upward: Option<String>,
+    /// Those with which the statements for roles were filled.
+    pub guesses: Guesses,
 }
 
 /// Gives the question for a resource's roles and its filled statement, if they are worth fetching with its rows.
-pub type Roles<'r> = &'r dyn Fn(&Resource) -> Result<Option<(RoleQuestion, Query)>>;
+pub type Roles<'r> = &'r dyn Fn(&Resource, &mut Guesses) -> Result<Option<(RoleQuestion, Query)>>;
 
 pub fn quoted_column(name: &str) -> Result<String> {
     quote(name).ok_or_else(|| {
@@ -121,8 +123,8 @@ impl Filter {
 
 impl<'s> Select<'s> {
     fn empty(search: &'s Search, dialect: Dialect) -> Self {
-        let (with, items, joins, tables, sections) = Default::default();
-        Self { search, dialect, with, items, joins, tables, sections, upward: None }
+        let (with, items, joins, tables, sections, guesses) = Default::default();
+        Self { search, dialect, with, items, joins, tables, sections, upward: None, guesses }
     }
 
     /// Only the search's own rows. A field that is none of the table's `columns` is left out, unless `only` needs it.
@@ -173,7 +175,7 @@ impl<'s> Select<'s> {
         }
         self.tables.push(needs.clone());
         self.sections.push(Section::Row(needs.clone()));
-        if let Some((question, statement)) = roles(&needs.resource)? {
+        if let Some((question, statement)) = roles(&needs.resource, &mut self.guesses)? {
             let (name, key) = (format!("grant_roles_{place}"), column(place, needs, needs.resource.key.first.text())?);
             self.with.push(sql!(name, " (k, n) AS (", statement, ")"));
             self.joins.sql += &format!(" LEFT JOIN {name} ON {name}.k = {key}");
@@ -221,6 +223,6 @@ impl<'s> Select<'s> {
         let with = if with.is_empty() { Query::default() } else { sql!(start, Query::join(with, ", "), " ") };
         let filter = if tests.is_empty() { Query::default() } else { sql!(" WHERE ", Query::join(tests, " AND ")) };
         let items: String = self.items.iter().flat_map(|item| [", ", item]).collect();
-        Ok(sql!(with, "SELECT ", first, items, " FROM ", source, self.joins, filter))
+        Ok(sql!(with, "SELECT ", first, items, self.guesses.items(), " FROM ", source, self.joins, filter))
     }
 }

@@ -4,7 +4,7 @@ use super::{link::Link, memory::Memory};
 use crate::{
     Result,
     condition::sql::{Dialect, Query},
-    database::{Catalog, Database, Description, EachRow, NoDatabase, related::Facts},
+    database::{Catalog, Database, EachRow, NoDatabase, ResultColumn, related::Facts},
     php::zend::Call,
     value::Value,
 };
@@ -89,8 +89,8 @@ impl Database for Connection<'_> {
         self.link()?.database().rows(query, each)
     }
 
-    fn describe(&self, query: &Query) -> Result<Description> {
-        self.link()?.database().describe(query)
+    fn rows_anew(&self, query: &Query, each: EachRow<'_>) -> Result<Vec<ResultColumn>> {
+        self.link()?.database().rows_anew(query, each)
     }
 
     fn catalog(&self) -> Option<&Catalog> {

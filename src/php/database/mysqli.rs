@@ -4,7 +4,7 @@ use super::statements::{Statements, are_all_text, call, column, member, read_row
 use crate::{
     Failure, Result,
     condition::sql::{Dialect, Param, Query},
-    database::{Database, Description, EachRow, ResultType},
+    database::{Database, EachRow, ResultColumn, ResultType},
     php::zend::{Class, Val, with_exception_aside},
     value::Value,
 };
@@ -81,14 +81,13 @@ impl Database for Mysqli {
         self.run(query, true, |result| read_rows(|| call(result, "fetch_row", &[]), each))
     }
 
-    fn describe(&self, query: &Query) -> Result<Description> {
+    fn rows_anew(&self, query: &Query, each: EachRow<'_>) -> Result<Vec<ResultColumn>> {
         let describe = |(_, field): (Val, Val)| {
             column(&field, ResultType::of_code(member(&field, "type").integer().unwrap_or(-1)), ["length", "decimals"])
         };
         self.run(query, false, |result| {
             let columns = call(result, "fetch_fields", &[])?.entries().map(describe).collect();
-            let mut description = Description { columns, texts: Vec::new() };
-            read_rows(|| call(result, "fetch_row", &[]), &mut |row| description.take_row(row)).map(|()| description)
+            read_rows(|| call(result, "fetch_row", &[]), each).map(|()| columns)
         })
     }
 }

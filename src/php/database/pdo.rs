@@ -4,7 +4,7 @@ use super::statements::{Statements, are_all_text, call, column, member, read_row
 use crate::{
     Failure, Result,
     condition::sql::{Dialect, Param, Query},
-    database::{Database, Description, EachRow, ResultType},
+    database::{Database, EachRow, ResultColumn, ResultType},
     php::zend::{Val, with_exception_aside},
     value::Value,
 };
@@ -119,7 +119,7 @@ impl Database for Pdo {
         self.run(query, true, |statement| read_rows(|| call(statement, "fetch", &[FETCH_NUM.into()]), each))
     }
 
-    fn describe(&self, query: &Query) -> Result<Description> {
+    fn rows_anew(&self, query: &Query, each: EachRow<'_>) -> Result<Vec<ResultColumn>> {
         self.run(query, false, |statement| {
             let describe = |index: i64| {
                 let description = succeeded(call(statement, "getcolumnmeta", &[index.into()])?, "getColumnMeta")?;
@@ -130,10 +130,9 @@ impl Database for Pdo {
                 ))
             };
             let count = call(statement, "columncount", &[])?.integer().unwrap_or(0);
-            let mut description =
-                Description { columns: (0..count).map(describe).collect::<Result<_>>()?, texts: vec![] };
+            let columns = (0..count).map(describe).collect::<Result<_>>()?;
             let fetch = || call(statement, "fetch", &[FETCH_NUM.into()]);
-            read_rows(fetch, &mut |row| description.take_row(row)).map(|()| description)
+            read_rows(fetch, each).map(|()| columns)
         })
     }
 }
