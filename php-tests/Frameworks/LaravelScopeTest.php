@@ -51,6 +51,9 @@ final class LaravelScopeTest extends BoardsCase
                 fn ($query) => $query->getQuery()->cloneWithout(['wheres'])->cloneWithoutBindings(['where']),
             ],
             'in a union' => [fn ($query) => Card::whereKey(1)->union($query->withoutGlobalScopes())],
+            'first in a union' => [fn ($query) => $query->union(Card::whereKey(1))->orWhere('id', 4)],
+            'as a list of keys' => [fn ($query) => Card::whereIn('id', $query->select('id'))],
+            'joined' => [fn ($query) => Card::joinSub($query->select('id as mine'), 'm', 'mine', 'id')],
         ];
     }
 
@@ -68,6 +71,46 @@ final class LaravelScopeTest extends BoardsCase
         $this->assertSame([1, 2], Card::where('notes', 'mine')->pluck('id')->all());
         $this->widened()->forceDelete();
         $this->assertSame(['Teff', 'Rice'], $this->titles());
+    }
+
+    public function testWalkingAndCountingUpKeepToOnesOwnRows()
+    {
+        $this->assertSame([1, 2], $this->widened()->cursor()->pluck('id')->all());
+        $this->widened()->chunkById(5, fn ($cards) => $this->assertSame([1, 2], $cards->modelKeys()));
+        $this->assertSame([1, 2], $this->widened()->orderBy('id')->cursorPaginate()->pluck('id')->all());
+        $this->assertSame(2, $this->widened()->update(['notes' => 'mine']));
+        $this->assertSame(2, $this->widened()->increment('board_id'));
+        $this->assertSame(2, $this->widened()->getQuery()->decrement('board_id'));
+    }
+
+    public function testAnOrIsRefusedWhereLaravelCopiesTheConditions()
+    {
+        $mine = fn () => Card::grantedTo($this->me);
+        $merged = fn ($query) => Card::query()->mergeConstraintsFrom($query);
+        Board::resolveRelationUsing('loose', fn ($board) => $board->cards()->grantedTo($this->me)->orWhere('id', 4));
+        $widened = [
+            fn () => $merged($this->widened())->get(),
+            fn () => $merged($this->widened())->forceDelete(),
+            fn () => $merged($mine())->orWhere('id', 4)->get(),
+            fn () => $merged($mine()->whereRaw("title = '(' or (id = 4)"))->get(),
+            fn () => $merged($mine()->where(Card::raw('1 or id'), 4))->get(),
+            fn () => Board::query()->addWhereExistsQuery($this->widened()->getQuery())->get(),
+            fn () => Board::where(fn ($query) => $query->addWhereExistsQuery($this->widened()->getQuery()))->get(),
+            fn () => Board::has('loose')->get(),
+        ];
+        foreach ($widened as $run) {
+            $this->thrown(InputException::class, $run, 'an OR would widen grantedTo()');
+        }
+        $narrow = [
+            $merged($mine()),
+            $merged($mine()->whereRaw("title != 'this or that' and (id < 3 or (id = 4))")),
+            $merged(Card::where('id', 1)->orWhere('id', '>', 1)->grantedTo($this->me)),
+            $merged($mine()->where(fn ($query) => $query->where('id', 1)->orWhere('id', '>', 1))),
+            Card::where(fn ($query) => $query->grantedTo($this->me))->orWhere('id', 1),
+        ];
+        foreach ($narrow as $query) {
+            $this->assertEqualsCanonicalizing([1, 2], $query->pluck('id')->all());
+        }
     }
 
     public function testStatementsWithoutConditionsAreRefused()

@@ -40,7 +40,8 @@ final class QueryScope
         $write = static fn (Question $q): Where
             => $q->grant->where($q->user, $q->permission, $table, $alias, $columns, $q->connection, $visible);
         $where = Target::of($ability, $model)->ask($user, $write, $connection);
-        $clause = $query->forNestedWhere()->whereRaw($where->sql, $where->params);
+        $clause = $query->forNestedWhere()->addBinding($where->params);
+        $clause->wheres = [['type' => 'raw', 'sql' => new GuardedSql($where->sql, $query), 'boolean' => 'and']];
 
         // At once, because of a nested closure's query Laravel keeps only the conditions.
         self::confine($query, $clause);
