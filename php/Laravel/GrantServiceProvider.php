@@ -8,6 +8,7 @@ use Grant;
 use Grant\Laravel\Console\CheckCommand;
 use Grant\Laravel\Console\ExplainCommand;
 use Grant\Laravel\Console\InstallCommand;
+use Grant\Laravel\Database\EagerLoads;
 use Illuminate\Container\Container;
 use Illuminate\Contracts\Auth\Access\Gate;
 use Illuminate\Contracts\Events\Dispatcher;
@@ -55,6 +56,7 @@ final class GrantServiceProvider extends ServiceProvider
         $events->listen(self::BOUNDARIES, Runtime::end(...));
         $events->listen(QueryExecuted::class, static function (QueryExecuted $query): void {
             Runtime::memory()?->hear($query->sql);
+            EagerLoads::hearQuery();
         });
         $events->listen([TransactionBeginning::class, TransactionRolledBack::class], static function (): void {
             Runtime::memory()?->forget();

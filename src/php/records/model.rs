@@ -2,7 +2,7 @@
 
 use super::{
     doctrine,
-    eloquent::{as_model, classes, input, output, relations, versions},
+    eloquent::{as_model, classes, constrained::without_constrained, input, output, relations, versions},
     reader::{mapping_of, reader},
 };
 use crate::{
@@ -25,7 +25,13 @@ impl Model for Val {
 
     fn field_without_trace(&self, name: &Name, with_siblings: bool) -> Result<Loaded<Self>> {
         let read = || self.field(name);
-        match self.source(name)? {
+        let source = self.source(name)?;
+        if matches!(source, Source::Relation | Source::Accessor)
+            && let Some(whole) = without_constrained(self, (source == Source::Relation).then(|| name.text()))?
+        {
+            return Ok(Loaded { has_loaded: true, ..whole.field_without_trace(name, false)? });
+        }
+        match source {
             Source::Column | Source::Contested => {
                 Ok(Loaded { value: read()?, has_loaded: false, siblings: Vec::new() })
             }

@@ -6,6 +6,7 @@
 mod asking;
 mod attribute;
 pub mod classes;
+pub mod constrained;
 pub mod input;
 mod layout;
 pub mod output;
