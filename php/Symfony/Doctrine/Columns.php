@@ -22,6 +22,11 @@ final class Columns
 
     private const JSON_TYPES = ['json', 'jsonb', 'json_object', 'jsonb_object'];
 
+    private const DATE_TYPE = '/^(date(time(tz|_utc)?)?(_immutable)?|date_point|day_point)$/';
+
+    /** An entity has these as a day in 1970. Only that they are null is the same in the column. */
+    private const OPAQUE_TYPE = '/^time(_immutable|_point)?$/';
+
     /** The types of Doctrine, Symfony and ramsey/uuid, apart from these, store a value as Grant would compare it. */
     private const ENCODING_TYPES = ['array', 'simple_array', 'object', 'dateinterval', 'blob'];
     private const KNOWN_TYPES = '/^((Doctrine.DBAL|Symfony.Bridge.Doctrine).Types|Ramsey.Uuid.Doctrine)\\\\/';
@@ -38,7 +43,7 @@ final class Columns
         foreach ($this->class->fieldMappings as $field => $mapping) {
             $columns[$field] = self::isConverted($this->class->getTypeOfField($field))
                 ? self::CONVERTED . strtr($field, '.', ' ')
-                : $this->qualified($this->marked($field), $mapping);
+                : $this->qualified($this->marked($field), $mapping) . $this->markForLists($field);
         }
         foreach ($this->class->associationMappings as $field => $mapping) {
             $key = Mapping::keyColumn(Mapping::of($mapping)['joinColumns'] ?? null);
@@ -85,7 +90,9 @@ final class Columns
     public function inDoctrinesWords(InputException $failure): InputException
     {
         [$message, $found] = [$failure->getMessage(), []];
-        if (preg_match('/`' . self::CONVERTED . '([^`]+)`/', $message, $found) === 1) {
+        $isConverted = preg_match('/`' . self::CONVERTED . '([^`]+)`/', $message, $found) === 1
+            || preg_match('/`\$resource\.([^`]+)` is stored encrypted/', $message, $found) === 1;
+        if ($isConverted && $this->class->hasField(strtr($found[1], ' ', '.'))) {
             $field = strtr($found[1], ' ', '.');
             [$type, $column] = [$this->class->getTypeOfField($field), $this->class->getColumnName($field)];
             return new InputException(
@@ -106,14 +113,33 @@ final class Columns
         if ($type === null || !Type::hasType($type) || in_array($type, self::ENCODING_TYPES, true)) {
             return true;
         }
-        $converter = (new ReflectionMethod(Type::getType($type), 'convertToPHPValue'))->class;
-        return preg_match(self::KNOWN_TYPES, $converter) !== 1;
+        $isKnown = static fn (string $method): bool
+            => preg_match(self::KNOWN_TYPES, (new ReflectionMethod(Type::getType($type), $method))->class) === 1;
+        return !$isKnown('convertToPHPValue') || !$isKnown('convertToPHPValueSQL');
     }
 
     private function marked(string $field): string
     {
         $isJson = in_array($this->class->getTypeOfField($field), self::JSON_TYPES, true);
         return $this->class->getColumnName($field) . ($isJson ? '->' : '');
+    }
+
+    /** A related row's dates and times are text in a check too, so `resources` has no use for these marks. */
+    private function markForLists(string $field): string
+    {
+        $type = (string) $this->class->getTypeOfField($field);
+        return match (true) {
+            preg_match(self::DATE_TYPE, $type) === 1 => '@',
+            preg_match(self::OPAQUE_TYPE, $type) === 1, $type === 'binary' && $this->givesStreams() => '?',
+            default => '',
+        };
+    }
+
+    /** Doctrine DBAL did so for `binary` before version 4. */
+    private function givesStreams(): bool
+    {
+        $platform = $this->manager->getConnection()->getDatabasePlatform();
+        return is_resource(Type::getType('binary')->convertToPHPValue('', $platform));
     }
 
     private function qualified(string $column, mixed $mapping): string
