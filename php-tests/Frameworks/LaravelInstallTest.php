@@ -199,6 +199,19 @@ final class LaravelInstallTest extends LaravelCase
         }
     }
 
+    public function testCheckFailsWhereCanWouldPassOverAParentClassesRules()
+    {
+        $this->command('grant:install');
+        $check = function ($more) {
+            $grants = ['Product' => [P::allow('can(read, $resource.shop)', 'id')], 'Shop' => [P::allow('any', 'code')]];
+            $this->edit(fn (&$policy) => $policy['accesscontrol'] = [P::role('author', $grants + $more)]);
+            return $this->command('grant:check');
+        };
+        $this->assertSame(0, $check([])[0]);
+        [$status, $output] = $check(['Row' => [P::ban()]]);
+        $this->assertSame([1, true], [$status, str_contains($output, 'passes over the rules of `Row`')], $output);
+    }
+
     public function testCheckHoldsTheResourcesAgainstTheTables()
     {
         $this->command('grant:install');

@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Tests\Frameworks;
 
-use App\Models\{Invoice, OpenPolicy, Post};
+use App\Models\{FeaturedPost, Invoice, OpenPolicy, Post};
 use Grant\InputException;
 use Grant\Laravel\Authorizer;
 use Grant\SchemaException;
@@ -72,6 +72,25 @@ final class LaravelObservingTest extends LaravelCase
         $this->assertCount(5, $this->lines());
         config(['grant.observe' => 'yes']);
         $this->thrown(InputException::class, $answers, '`observe` in config/grant.php');
+    }
+
+    public function testAnEnforcedResourcesBanHoldsForASubclassThatTheFileNames()
+    {
+        $this->gate()->before(fn () => true);
+        $this->policy(['Post' => [P::ban('$resource.status = draft')], 'FeaturedPost' => [P::allow()]]);
+        config(['grant.enforce' => ['Post']]);
+        $this->assertFalse(self::ann()->can('view', FeaturedPost::find(2)));
+        $this->assertTrue(self::ann()->can('view', FeaturedPost::find(1)));
+    }
+
+    public function testTheCheckFailsOnAMisspeltResource()
+    {
+        config(['grant.enforce' => [Post::class, 'Invoice']]);
+        $this->assertSame(0, $this->command('grant:check')[0]);
+        config(['grant.enforce' => ['Posts']]);
+        [$status, $output] = $this->command('grant:check');
+        $this->assertSame(1, $status);
+        $this->assertStringContainsString('`enforce` in config/grant.php names `Posts`', $output);
     }
 
     public function testAFailureIsLoggedAndChangesNoAnswerWhileNothingIsEnforced()

@@ -80,6 +80,21 @@ final class LaravelSpatieTest extends BoardsCase
         $this->assertFalse(Staff::find(2)->can('view', $cards[2]));
     }
 
+    public function testItsGateCallbackKeepsWhatThePolicyLeavesAndWhatGrantObserves()
+    {
+        $this->gate()->before(fn ($user, $name) => $user->getAllPermissions()->contains('name', $name) ?: null);
+        $this->pdo->exec("INSERT INTO permissions VALUES (4, 'update', 'web')");
+        $this->user->permissions()->attach(4);
+        $this->user->roles()->attach(3);
+        $user = Staff::with(['roles' => fn ($query) => $query->where('name', 'editor')])->find(1);
+        $this->assertSame([true, false], [$user->can('edit cards'), $user->can('update', Card::find(1))]);
+        $this->assertSame(0, Card::grantedTo($user)->count());
+        $logged = $this->log();
+        config(['grant.observe' => true]);
+        $this->assertTrue($user->can('update', Card::find(1)));
+        $this->assertStringContainsString('would deny update on Card 1 for user 1', $logged());
+    }
+
     public function testARoleColumnCountsTooAndAHookReplacesBoth()
     {
         $this->user->forceFill(['role' => 'barred']);

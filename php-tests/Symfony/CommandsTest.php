@@ -144,7 +144,8 @@ final class CommandsTest extends TrackerCase
         $notes = array_fill_keys(['Note', 'Memo', 'SecretNote'], [self::allow('any')]);
         $any = 'some($n in $resource.notes, can(read, $n))';
         $this->assertStringContainsString('rules of `Memo`, `SecretNote`', $check('Person', $any, $notes)[1]);
-        $this->assertStringContainsString('rules of `Note`', $check('Person', 'can(read, $resource.memo)', $notes)[1]);
+        [$status, $output] = $check('Person', 'can(read, $resource.memo)', $notes);
+        $this->assertSame([1, 1], [$status, preg_match('/error: can\(\) [^;]* rules of `Note`/', $output)], $output);
         $this->assertStringNotContainsString('rules of', $check('Person', $any, array_slice($notes, 0, 1))[1]);
         $this->assertStringNotContainsString('rules of', $check('Person', '$resource.memo.id = 3/i', $notes)[1]);
     }

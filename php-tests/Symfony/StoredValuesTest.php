@@ -125,6 +125,33 @@ final class StoredValuesTest extends ShopCase
         }
     }
 
+    public function testADeclaredCollectionIsWholeAfterAFilteredFetchJoin()
+    {
+        $this->boot(self::policy([]));
+        $barred = self::ban('some($clerk in $resource.barred, $clerk.id = $user.id)');
+        $this->grant(['Store' => [$barred, self::allow('any')]], ['resources' => $this->installed()]);
+        $stores = $this->query(Store::class)->addSelect('b')->leftJoin('t.barred', 'b', 'WITH', "b.name = 'Kay'")
+            ->getQuery()->getResult();
+        $this->assertCount(0, $stores[1]->barred);
+        $this->assertSame([true, false], array_map(fn ($store) => $this->isGranted('read', $store), $stores));
+    }
+
+    public function testTheCheckWarnsOfWhatCanChangeWithNoTrace()
+    {
+        $this->boot(self::policy([]));
+        $grants = [
+            'Store' => [self::ban('some($clerk in $resource.barred, $clerk.id = $user.id)')],
+            'Sale' => [self::allow('$resource.voidedAt > $now')],
+        ];
+        $resources = $this->installed();
+        self::deploy(self::policy($grants));
+        [, $output] = $this->console('grant:check');
+        $this->assertStringContainsString('reads `barred`, and would take what a filtered fetch join', $output);
+        $this->assertMatchesRegularExpression('/reads `voidedAt`, [^;]*; map it as `datetime_immutable`/', $output);
+        self::deploy(self::policy(['Sale' => [self::allow('any')]] + $grants, compact('resources')));
+        $this->assertStringNotContainsString('would take', $this->console('grant:check')[1]);
+    }
+
     public function testAnEntityThatWasJustInsertedOrUpdatedIsWhole()
     {
         $this->boot(self::policy(['Sale' => [self::allow('$resource.version > 0/i & $resource.editable = true')]]));

@@ -65,7 +65,7 @@ final class Rulebook
             $this->names,
             isGoverned: $resource !== null && $this->grant->governs($action, $resource),
             isGovernedByName: $resource !== null && $this->grant->governs($action, $resource, true),
-            isObserved: $this->settings->observes($this->names->resource($subject, $action)),
+            isObserved: $this->settings->observes($resource),
             single: $resource === null || $action !== $ability ? null : $this->single($ability, $resource, $subject),
         );
     }

@@ -109,12 +109,19 @@ final class Settings
             : throw self::mistyped('lock_timeout', 'be a number of seconds', $seconds);
     }
 
-    /** Whether the gate only compares Grant's answers on a resource with the application's. */
-    public function observes(?string $resource): bool
+    /** Whether the gate only compares Grant's answers with the application's. What is enforced is so for subclasses. */
+    public function observes(?string $lineage): bool
     {
-        $observed = $this->values['observe'] ?? false;
-        return (is_bool($observed) ? $observed : in_array($resource, $this->resourceList('observe'), true))
-            && !in_array($resource, $this->resourceList('enforce'), true);
+        [$observed, $family] = [$this->values['observe'] ?? false, explode("\0", (string) $lineage)];
+        return (is_bool($observed) ? $observed : in_array($family[0], $this->resourceList('observe'), true))
+            && array_intersect($family, $this->resourceList('enforce')) === [];
+    }
+
+    /** @return array<string, list<string>> The resources that `observe` and `enforce` name. */
+    public function adopted(): array
+    {
+        $observed = is_bool($this->values['observe'] ?? false) ? [] : $this->resourceList('observe');
+        return ['observe' => $observed, 'enforce' => $this->resourceList('enforce')];
     }
 
     /** Whether no answer of the gate's depends on Grant. */

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Grant\Laravel\Console;
 
+use Grant\Adapter\Conditions;
 use Grant\Adapter\DeclaredResources;
 use Grant\DatabaseException;
 use Grant\Inspector;
@@ -58,7 +59,26 @@ final class CheckCommand extends Command
         }
         $ofDatabase = $this->option('no-database') === true ? [] : self::ofDatabase($inspector);
         $warnings = [...$inspector->warnings(), ...UncutRelations::warnings($inspector, $models)];
-        return [...$ofDatabase, ...self::listed($warnings, false), ...$drift];
+        $errors = array_map(static fn (string $message): array => ['message' => $message, 'isError' => true], [
+            ...(new Conditions($inspector))->passingOverKin($models->parentsOf(...)),
+            ...self::misnamed($inspector, $models),
+        ]);
+        return [...$ofDatabase, ...$errors, ...self::listed($warnings, false), ...$drift];
+    }
+
+    /** @return list<string> A misspelt name under `enforce` would leave a resource only observed. */
+    private static function misnamed(Inspector $inspector, ModelResources $models): array
+    {
+        $policies = array_merge(...array_column($inspector->roles(), 'policies'));
+        $known = [...array_column($policies, 'resource'), ...array_keys($models->found)];
+        $errors = [];
+        foreach ((new Settings())->adopted() as $key => $names) {
+            foreach (array_diff($names, $known) as $name) {
+                $errors[] = "`$key` in config/grant.php names `$name`, which is neither a model's resource nor the "
+                    . "policy's";
+            }
+        }
+        return $errors;
     }
 
     /** @return list<array{message: string, isError: bool}> */

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Grant\Laravel\Console;
 
 use Grant\Laravel\CastColumns;
+use Grant\Laravel\Runtime;
 use Illuminate\Database\Eloquent\Model;
 use Illuminate\Database\Eloquent\Relations\MorphOneOrMany;
 use Illuminate\Database\Eloquent\Relations\MorphTo;
@@ -54,6 +55,14 @@ final class ModelResources
         /** @var array<string, mixed> $declared */
         $declared = $this->found[$name]['relations'] ?? [];
         return array_keys(array_diff_key(array_filter($this->relations[$name] ?? [], $leadsToOne), $declared));
+    }
+
+    /** @return list<string> The resources of its model's parents, whose `require` and bans hold for it too. */
+    public function parentsOf(string $name): array
+    {
+        $model = $this->models[$name] ?? null;
+        $lineage = $model === null ? null : Runtime::current()->rulebook->names->lineage($model, 'read');
+        return $lineage === null ? [] : explode("\0", $lineage);
     }
 
     private function add(Model $model): void

@@ -60,10 +60,12 @@ final class CheckCommand extends Command
         try {
             $inspector = new Inspector((new Grant())->fromFile($this->policy));
             $this->warnings = array_column($inspector->warnings(), 'message');
-            array_push($this->warnings, ...(new RelationWarnings($inspector, ($this->mapped)()))->all());
+            $relations = new RelationWarnings($inspector, ($this->mapped)());
+            array_push($this->warnings, ...$relations->all(), ...TracelessFields::in($inspector, ($this->mapped)()));
             if ($input->getOption('no-database') !== true) {
                 $this->checkDatabases($inspector);
             }
+            array_push($this->errors, ...$relations->errors());
             $this->checkDrift();
             $this->checkSettings($inspector);
         } catch (SchemaException $refusal) {
