@@ -15,7 +15,7 @@ use PDO;
  */
 final class Pager
 {
-    /** @param string $query With `%s` for the fragment. */
+    /** @param string $query With `%s` for the fragment, and after it perhaps `%d` for the user. */
     public function __construct(private readonly PDO $pdo, private readonly string $query)
     {
     }
@@ -36,7 +36,7 @@ final class Pager
                 /** @var T $user */
                 foreach ($users as $user) {
                     $where = $fragment($user);
-                    $page = $this->fetch($where->sql, $where->params);
+                    $page = $this->fetch($where->sql, $where->params, $user);
                 }
                 return $page;
             },
@@ -44,7 +44,7 @@ final class Pager
                 $page = [];
                 /** @var T $user */
                 foreach ($users as $user) {
-                    $page = $this->fetch($byHand, array_fill(0, $marks, $user));
+                    $page = $this->fetch($byHand, array_fill(0, $marks, $user), $user);
                 }
                 return $page;
             },
@@ -63,7 +63,7 @@ final class Pager
         [$fastest, $least] = [$ways[0], PHP_INT_MAX];
         foreach ([...$ways, ...$ways, ...$ways] as $way) {
             $start = hrtime(true);
-            $this->fetch($way, array_fill(0, substr_count($way, '?'), $user));
+            $this->fetch($way, array_fill(0, substr_count($way, '?'), $user), $user);
             $time = hrtime(true) - $start;
             [$fastest, $least] = $time < $least ? [$way, $time] : [$fastest, $least];
         }
@@ -74,9 +74,9 @@ final class Pager
      * @param list<int|string> $parameters
      * @return array<mixed>
      */
-    private function fetch(string $condition, array $parameters): array
+    private function fetch(string $condition, array $parameters, int|string $user): array
     {
-        $statement = Database::prepare($this->pdo, sprintf($this->query, $condition));
+        $statement = Database::prepare($this->pdo, sprintf($this->query, $condition, $user));
         $statement->execute($parameters);
         return $statement->fetchAll();
     }

@@ -89,10 +89,10 @@ final class RelatedPages
         $pdo = Tracker::connect();
         $grant = Tracker::grant($pdo, $resource, $conditions, $withRoles);
         $permission = $grant->mayAccess('user', 'read', $resource);
-        $pager = new Pager(
-            $pdo,
-            'SELECT * FROM bench_' . strtolower($resource) . 's WHERE %s ORDER BY id DESC LIMIT 50',
-        );
+        // Where all users have the same first page, each skips a few rows, so that agreeing on it shows something.
+        $offset = str_contains(implode(' ', $conditions), 'public') ? ' OFFSET %d' : '';
+        $table = 'bench_' . strtolower($resource) . 's';
+        $pager = new Pager($pdo, "SELECT * FROM $table WHERE %s ORDER BY id DESC LIMIT 50$offset");
         return $pager->compare(
             range(1, 10),
             static fn (int $id): Where => $grant->where(['id' => $id, 'role' => 'user'], $permission),

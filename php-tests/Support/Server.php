@@ -49,8 +49,8 @@ final class Server
     {
         $pdo = self::pdo();
         $pdo->exec('SET foreign_key_checks = 0');
-        foreach ($pdo->query('SHOW TABLES')->fetchAll(PDO::FETCH_COLUMN) as $table) {
-            $pdo->exec('DROP TABLE `' . str_replace('`', '``', $table) . '`');
+        foreach ($pdo->query('SHOW FULL TABLES')->fetchAll(PDO::FETCH_NUM) as [$name, $kind]) {
+            $pdo->exec('DROP ' . ($kind === 'VIEW' ? 'VIEW' : 'TABLE') . ' `' . str_replace('`', '``', $name) . '`');
         }
         array_map($pdo->exec(...), $statements);
         return $pdo;

@@ -5,7 +5,7 @@ use super::{
     columns::{Column, ColumnType, NO_SUCH_TABLE},
     connection::{Database, is_refusal},
     results::{Description, ResultColumn},
-    types::{Type, Types},
+    types::{Type, Types, release},
 };
 use crate::{
     Failure, Result,
@@ -52,7 +52,8 @@ pub fn read_types(database: &dyn Database, subqueries: &[String]) -> Result<Type
     });
     // Over a binary connection text is sent as it is, and an application's is UTF-8.
     let connection = Collation::parse(connection).or(Collation::parse("utf8mb4_bin")).ok_or_else(untold)?;
-    Ok(Types { types: types.collect(), connection, is_mariadb })
+    let forgets_computed_joins = !is_mariadb && release(version) < Some((9, 6));
+    Ok(Types { types: types.collect(), connection, is_mariadb, forgets_computed_joins })
 }
 
 /// Each item's column and text.

@@ -308,10 +308,12 @@ impl<'a> Plan<'a> {
 /// The value, or an overflow if its peer no longer has the remembered collation, as when text has become a number.
 /// The run is then repeated with fresh types, so that no answer rests on old ones.
 fn unless_altered((subquery, met): (&str, &Type), value: &Query) -> Query {
-    let collation = match met {
+    let collations = match met {
         Type::Text(collation) => collation.name(),
         Type::Json | Type::Address(_) | Type::Null => return value.clone(),
+        // The second is MySQL 8's.
+        Type::Date | Type::Time => "binary', 'latin1_swedish_ci",
         _ => "binary",
     };
-    sql!("IF(COLLATION(", subquery, ") = '", collation, "', ", Cast::Text.around(value), ", ~0 + 1)")
+    sql!("IF(COLLATION(", subquery, ") IN ('", collations, "'), ", Cast::Text.around(value), ", ~0 + 1)")
 }

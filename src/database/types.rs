@@ -37,6 +37,15 @@ pub struct Types {
     pub types: Vec<Option<Type>>,
     pub connection: Collation,
     pub is_mariadb: bool,
+    /// MySQL before 9.6, when it materializes an IN or EXISTS that is joined by a computed column of a view, a WITH or a
+    /// derived table, forgets that comparison, and selects every row.
+    pub forgets_computed_joins: bool,
+}
+
+/// The major and minor number in the text of `VERSION()`.
+pub fn release(version: &str) -> Option<(u32, u32)> {
+    let mut numbers = version.split('.').map(|digits| digits.parse().ok());
+    numbers.next().flatten().zip(numbers.next().flatten())
 }
 
 impl Address {

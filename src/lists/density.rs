@@ -8,7 +8,7 @@ use crate::{
         date::Stamp,
         sql::{Param, Query, query::sql},
     },
-    database::Database,
+    database::{Database, types::release},
     value::Scalar,
 };
 use foldhash::HashMap;
@@ -61,8 +61,7 @@ pub fn density(database: &dyn Database, source: &Query) -> Result<Density> {
 
 fn weighs_limit(version: &[u8]) -> bool {
     let version = String::from_utf8_lossy(version);
-    let major = version.split('.').next().and_then(|digits| digits.parse::<u32>().ok());
-    version.contains("MariaDB") && major.is_some_and(|major| major >= 11)
+    version.contains("MariaDB") && release(&version) >= Some((11, 0))
 }
 
 #[cfg(test)]

@@ -135,7 +135,10 @@ impl Json {
         };
         let (column, dialect) = (self.column.clone(), self.dialect);
         let each = Side::Json(Self { column, dialect, value: value.into(), kind: kind.into(), is_whole: false });
-        let test = render(compare_sides(table, &each, op, item)?);
+        // MySQL 8 overlooks that JSON_TABLE reads the outer row, and would take the subquery for a constant.
+        let is_of_row = leaf(format!("{0} <=> {0}", self.column.sql));
+        let is_of_row = if dialect == Dialect::MySql { is_of_row } else { Formula::Fixed(true) };
+        let test = render(Formula::all([is_of_row, compare_sides(table, &each, op, item)?]));
         // Not EXISTS, which MySQL may turn into a join that reads one row's list for all.
         let count = sql!("(SELECT count(*) FROM ", items, " AS grant_items WHERE ", test, ")");
         Ok(Formula::Leaf(if op == Op::Eq { sql!(count, " > 0") } else { sql!(count, " = ", length) }))

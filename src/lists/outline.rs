@@ -19,6 +19,8 @@ pub struct Outline<'a> {
     pub statement: &'a Statement,
     pub edits: Vec<Edit>,
     pub dialect: Dialect,
+    /// A test of the outer row that is always true, for an EXISTS that the server must not materialize.
+    pub anchor: Option<Query>,
 }
 
 impl Outline<'_> {
@@ -81,11 +83,14 @@ impl Outline<'_> {
         let only = self.counted_column(result);
         if amount.is_none() && !shape.may_skip_rows {
             let exists = if want { "EXISTS " } else { "NOT EXISTS " };
-            if let Some(test) = self.bare_test(only.is_none(), want) {
+            if let Some(test) = self.bare_test(only.is_none(), want).filter(|_| self.anchor.is_none()) {
                 return Some(test);
-            } else if only.is_none() {
-                return Some(sql!(exists, "(", self.part(&(0..shape.before_limit)), ")"));
+            } else if only.is_none() && (self.anchor.is_none() || !self.is_plain() || shape.is_tableless) {
+                let test = sql!(exists, "(", self.part(&(0..shape.before_limit)), ")");
+                // In a function it becomes no join at all.
+                return Some(if self.anchor.is_some() { sql!("COALESCE(", test, ", 0)") } else { test });
             } else if let Some(also) = self.row_test(result, want) {
+                let also = also.into_iter().chain(self.anchor.clone()).reduce(|test, more| sql!(test, " AND ", more));
                 return Some(sql!(exists, self.selecting(&Query::plain("1"), also)));
             }
         }

@@ -68,15 +68,17 @@ fn selected<V: Value>(
     let [given_key, _] = &*result_of(table.database, &statement.probe())? else {
         return Err(Failure::database(format!("{ROLE_COLUMNS}: {}", printable(&*statement.sql))));
     };
-    let Ok(edits) = Plan::remembered(statement, table.database)?.fill(&bindings, Runner::Application, &[]) else {
-        return Ok(Formula::Fixed(false));
-    };
+    let plan = Plan::remembered(statement, table.database)?;
+    let Ok(edits) = plan.fill(&bindings, Runner::Application, &[]) else { return Ok(Formula::Fixed(false)) };
+    let may_be_forgotten =
+        dialect == Dialect::MySql && plan.types.as_ref().is_none_or(|types| types.forgets_computed_joins);
     let as_fetched = |sql: &str| match dialect {
         Dialect::MySql => as_bytes(&sql!("CAST(", sql, " AS CHAR)"), dialect),
         _ => as_bytes(&Query::plain(sql), dialect),
     };
     let own = Part { column: key, dialect, guard: Formula::Fixed(true), is_number: false };
-    let (given, both) = (Query::plain("k"), sql!("(", key.sql, ", ", own.bytes(), ")"));
+    let given = Query::plain(if may_be_forgotten { "COALESCE(k)" } else { "k" });
+    let both = sql!("(", key.sql, ", ", own.bytes(), ")");
     let (outer, inner) = match &key.kind {
         ColumnType::Integer { .. } if given_key.kind == ResultType::Integer => (own.plain(), given),
         ColumnType::Integer { .. } => {

@@ -65,7 +65,7 @@ pub fn subquery(
     {
         edits.push((place, Query::plain("TRUE")));
         sort(&mut edits);
-        if let Some(keys) = (Outline { statement, edits, dialect }).of_counted_rows(&result, &digits) {
+        if let Some(keys) = (Outline { statement, edits, dialect, anchor: None }).of_counted_rows(&result, &digits) {
             return Ok(Formula::Leaf(sql!(column.sql, " IN ", keys)));
         }
     }
@@ -79,7 +79,9 @@ pub fn subquery(
     }
     sort(&mut stand_ins);
     let Ok(edits) = plan.fill(bindings, Runner::Application, &stand_ins) else { return Ok(Formula::Fixed(false)) };
-    let test = Outline { statement, edits, dialect }.test(&result, want, amount).ok_or_else(|| {
+    let needs_anchor = want && plan.types.as_ref().is_some_and(|types| types.forgets_computed_joins);
+    let anchor = fields.first().filter(|_| needs_anchor).map(|(.., column)| sql!(column.sql, " <=> ", column.sql));
+    let test = Outline { statement, edits, dialect, anchor }.test(&result, want, amount).ok_or_else(|| {
         inexact(format!(
             "`{}` has a GROUP BY, HAVING, UNION, DISTINCT or LIMIT that changes what its rows count; \
              rewrite it as a plain `SELECT 1` or `SELECT count(*)`, or use accessAll()",

@@ -225,6 +225,11 @@ impl<'a> Table<'a> {
         columns_of(self.database, &quoted_table(table)?, last_part(table))
     }
 
+    /// A view's columns show no index.
+    pub(super) fn may_be_mysql_view(&self) -> Result<bool> {
+        Ok(self.dialect()? == Dialect::MySql && !self.own_columns()?.iter().any(|column| column.starts_an_index))
+    }
+
     pub(super) fn own_columns(&self) -> Result<Rc<[columns::Column]>> {
         self.columns_of(&self.target.table)
     }

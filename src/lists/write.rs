@@ -201,7 +201,12 @@ impl<V: Value> Writer<'_, '_, V> {
         if found.is(false) || keys.fits.is(false) {
             return Ok(Formula::Fixed(false));
         } else if keys.are_alike && stands_alone {
-            let keys_found = self.subquery(sql!("SELECT ", searched.sql, " FROM ", table, filter(found)), true)?;
+            // See `Types::forgets_computed_joins`.
+            let key = match self.tables.of(&hop.to)?.may_be_mysql_view()? {
+                true => format!("COALESCE({})", searched.sql),
+                false => searched.sql,
+            };
+            let keys_found = self.subquery(sql!("SELECT ", key, " FROM ", table, filter(found)), true)?;
             let is_among = sql!(source.sql, " IN ", keys_found);
             let fits = if self.tables.outer.dialect()? == Dialect::MySql { keys.fits } else { Formula::Fixed(true) };
             return Ok(Formula::all([before, fits, Formula::Leaf(is_among)]));
