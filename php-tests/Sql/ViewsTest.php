@@ -21,7 +21,7 @@ final class ViewsTest extends AnswersCase
         $this->pdo = Server::reset(
             'CREATE TABLE docs (id INT PRIMARY KEY, path VARCHAR(9), k BIGINT)',
             "INSERT INTO docs VALUES (1, '/ann', 1), (2, '/ann', 1), (3, '/ben', 3)",
-            'CREATE TABLE homes (home VARCHAR(9), n INT)',
+            'CREATE TABLE homes (home VARCHAR(9), n INT, KEY (n))',
             "INSERT INTO homes VALUES ('/ANN', 1)",
             'CREATE VIEW shown AS ' . self::COMPUTED,
         );
@@ -40,7 +40,7 @@ final class ViewsTest extends AnswersCase
             'SELECT EXISTS (SELECT 1 FROM %s WHERE %s)',
             'SELECT 1 FROM DUAL WHERE EXISTS (SELECT 1 FROM %s WHERE %s)',
         ];
-        foreach (['shown', '(' . self::COMPUTED . ') d'] as $source) {
+        foreach (['shown', 'test.shown s', '(shown)', '(' . self::COMPUTED . ') d'] as $source) {
             $statements = ["SELECT 1 FROM DUAL WHERE \$resource.k IN (SELECT number FROM $source)"];
             foreach (['place = $resource.path', 'place = LOWER($resource.path)', '$resource.k = number'] as $test) {
                 array_push($statements, ...array_map(fn ($shape) => sprintf($shape, $source, $test), $shapes));

@@ -20,6 +20,14 @@ pub fn columns_of(database: &dyn Database, quoted: &str, name: &str) -> Result<R
     database.catalog().map_or_else(read, |catalog| catalog.table(quoted, read))
 }
 
+/// MySQL: a view's columns show no index. `table` is as a statement would have it.
+pub fn may_be_view(database: &dyn Database, table: &str) -> Result<bool> {
+    match columns_of(database, table, table) {
+        Err(failure) if is_refusal(&failure) => Ok(true),
+        columns => Ok(!columns?.iter().any(|column| column.starts_an_index)),
+    }
+}
+
 pub fn result_of(database: &dyn Database, probe: &Query) -> Result<Rc<[ResultColumn]>> {
     let read = || Ok(database.columns(probe)?.into());
     database.catalog().map_or_else(read, |catalog| catalog.result(probe, read))

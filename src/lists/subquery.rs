@@ -17,14 +17,14 @@ use crate::{
             query::{quote, sql},
             shape::Selected,
             statement::{Edit, sort},
-            tables::Role,
+            tables::{Mention, Role},
         },
     },
     database::{
-        Bindings,
+        Bindings, Database,
         columns::ColumnType,
         expected::Expected,
-        introspect::result_of,
+        introspect::{may_be_view, result_of},
         numeric_text::Characters,
         plan::{Plan, Runner},
     },
@@ -79,7 +79,7 @@ pub fn subquery(
     }
     sort(&mut stand_ins);
     let Ok(edits) = plan.fill(bindings, Runner::Application, &stand_ins) else { return Ok(Formula::Fixed(false)) };
-    let needs_anchor = want && plan.types.as_ref().is_some_and(|types| types.forgets_computed_joins);
+    let needs_anchor = want && !fields.is_empty() && may_lose_a_join(&plan, table.database)?;
     let anchor = fields.first().filter(|_| needs_anchor).map(|(.., column)| sql!(column.sql, " <=> ", column.sql));
     let test = Outline { statement, edits, dialect, anchor }.test(&result, want, amount).ok_or_else(|| {
         inexact(format!(
@@ -89,6 +89,19 @@ pub fn subquery(
         ))
     })?;
     Ok(Formula::all(guards.into_iter().chain([test]).map(Formula::Leaf)))
+}
+
+fn may_lose_a_join(plan: &Plan<'_>, database: &dyn Database) -> Result<bool> {
+    if !plan.types.as_ref().is_some_and(|types| types.forgets_computed_joins) {
+        return Ok(false);
+    }
+    let statement = plan.statement;
+    let mut is_computed = statement.shape.may_derive_tables;
+    let is_table = |it: &&Mention| matches!(it.role, Role::Table { .. }) && &*it.name != "dual";
+    for mention in statement.mentions.iter().filter(is_table) {
+        is_computed = is_computed || may_be_view(database, statement.text(mention.place.clone()))?;
+    }
+    Ok(is_computed)
 }
 
 fn stand_in(table: &Table<'_>, plan: &Plan<'_>, index: usize, slot: &Slot, column: &Column) -> Result<Option<StandIn>> {

@@ -15,7 +15,7 @@ use crate::{
         Database,
         columns::{self, ColumnType},
         expected::Expected,
-        introspect::columns_of,
+        introspect::{columns_of, may_be_view},
         recall,
         related::{quoted_column as quoted, quoted_table},
     },
@@ -225,9 +225,8 @@ impl<'a> Table<'a> {
         columns_of(self.database, &quoted_table(table)?, last_part(table))
     }
 
-    /// A view's columns show no index.
     pub(super) fn may_be_mysql_view(&self) -> Result<bool> {
-        Ok(self.dialect()? == Dialect::MySql && !self.own_columns()?.iter().any(|column| column.starts_an_index))
+        Ok(self.dialect()? == Dialect::MySql && may_be_view(self.database, &quoted_table(&self.target.table)?)?)
     }
 
     pub(super) fn own_columns(&self) -> Result<Rc<[columns::Column]>> {

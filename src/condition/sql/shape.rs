@@ -51,6 +51,8 @@ pub struct Shape {
     pub is_distinct: bool,
     /// Whether an item that is added before `tail` leaves the rows as they are, and keeps its own type.
     pub takes_more_items: bool,
+    /// Whether it may have a WITH or a derived table, at any depth.
+    pub may_derive_tables: bool,
     pub has_limit: bool,
     /// Whether it has a LIMIT that might leave no row of some.
     pub may_skip_rows: bool,
@@ -109,6 +111,7 @@ impl Shape {
             is_simple,
             is_distinct: (select..list.start).any(|index| tokens.near(index, 0, "distinct distinctrow")),
             takes_more_items: is_simple && list.start == select + 1 && !from.is_empty() && find("order").is_none(),
+            may_derive_tables: all.clone().any(|index| tokens.keyword(index, "with") || opens_table(tokens, index)),
             has_limit: limit < all.end,
             may_skip_rows: limit < all.end
                 && !(limit + 2 == all.end
@@ -137,6 +140,11 @@ pub fn unnamed_items_with_slots(tokens: &Tokens<'_>) -> Vec<usize> {
         }
     }
     found
+}
+
+/// Whether the token is a parenthesis that may open a derived table.
+fn opens_table(tokens: &Tokens<'_>, index: usize) -> bool {
+    tokens.near(index, 0, "(") && tokens.near(index, -1, "from join straight_join lateral ,")
 }
 
 /// Whether the token is a SELECT whose rows are rows of the result.
