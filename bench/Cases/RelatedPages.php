@@ -41,6 +41,8 @@ final class RelatedPages
         return [
             '`where`, roles on projects' => static fn (): Comparison
                 => self::compare('Task', [], true, [$in(self::MEMBER), $exists(self::MEMBER)]),
+            '`where`, roles on projects, new instance' => static fn (): Comparison
+                => self::compare('Task', [], true, [$in(self::MEMBER), $exists(self::MEMBER)], isKept: false),
             "`where`, a path to the user's team" => static fn (): Comparison
                 => self::compare('Task', ['$resource.project.team_id = $user.id'], false, [$in('p.team_id = ?')]),
             '`where`, `some` watcher' => static fn (): Comparison
@@ -84,8 +86,13 @@ final class RelatedPages
      * @param list<string> $conditions
      * @param non-empty-list<string> $byHand
      */
-    private static function compare(string $resource, array $conditions, bool $withRoles, array $byHand): Comparison
-    {
+    private static function compare(
+        string $resource,
+        array $conditions,
+        bool $withRoles,
+        array $byHand,
+        bool $isKept = true,
+    ): Comparison {
         $pdo = Tracker::connect();
         $grant = Tracker::grant($pdo, $resource, $conditions, $withRoles);
         $permission = $grant->mayAccess('user', 'read', $resource);
@@ -95,9 +102,10 @@ final class RelatedPages
         $pager = new Pager($pdo, "SELECT * FROM $table WHERE %s ORDER BY id DESC LIMIT 50$offset");
         return $pager->compare(
             range(1, 10),
-            static fn (int $id): Where => $grant->where(['id' => $id, 'role' => 'user'], $permission),
+            static fn (int $id): Where
+                => ($isKept ? $grant : clone $grant)->where(['id' => $id, 'role' => 'user'], $permission),
             $pager->fastest(1, $byHand),
-            1.5,
+            $isKept ? 1.5 : null,
         );
     }
 }
