@@ -106,6 +106,18 @@ final class HeldRolesTest extends LibraryCase
         $this->assertSame([true, false, false, false], $creates);
     }
 
+    public function testARecordGoesWhereAHigherRoleIsHeldThatHasAPolicyOfItsOwn()
+    {
+        $this->open(false);
+        $chief = fn ($inherits)
+            => ['on' => 'Shelf'] + P::role('chief', ['Book' => [P::allow('any', '*', '*')]], $inherits);
+        $user = ['id' => 1, 'shelves' => [11 => 'head', 14 => 'chief']];
+        foreach ([['head', true], [null, false]] as [$inherits, $may]) {
+            $grant = $this->load([], [...self::staff(), $chief($inherits)]);
+            $this->assertSame($may, $this->mayChange($grant, $user, 'Book', 21, ['shelf_id' => 14]));
+        }
+    }
+
     public function testAnExplanationNamesTheRoleAndWhereItIsHeld()
     {
         $this->open(false);

@@ -46,10 +46,11 @@ final class NaiveModel
             }
         }
         foreach ($this->grants('edit', $resource, $row) as $policy) {
-            $lacks = fn ($roles) => !in_array($policy, array_merge(...array_map($this->policies(...), $roles)), true);
+            $own = array_map(fn ($role) => $this->tried($role, 'edit', $resource), $this->ownRoles());
+            $all = fn ($held) => array_merge(...$own, ...array_map($this->policies(...), $held));
             if (
                 ($policy['fields'] === '*' || in_array($field, explode(', ', $policy['fields'])))
-                && !array_filter($places, fn ($held) => $lacks([...$this->ownRoles(), ...$held]))
+                && !array_filter($places, fn ($held) => !in_array($policy, $all($held), true))
                 && $this->truth($policy['records'], ['resource' => [$resource, $changed]]) === true
             ) {
                 return $this->meetsRequire('edit', $resource, $changed);
@@ -71,6 +72,19 @@ final class NaiveModel
             array_keys($policies),
         );
         return [...$own, ...(($parent = $this->rules->roles[$role]['inherits']) ? $this->policies($parent) : [])];
+    }
+
+    /** A role's policies up to the first that takes every record. */
+    private function tried($role, $action, $resource)
+    {
+        $tried = [];
+        foreach ($this->policies($role) as $policy) {
+            $tried[] = $policy;
+            if ([$policy['action'], $policy['resource'], $policy['records']] === [$action, $resource, ['any']]) {
+                break;
+            }
+        }
+        return $tried;
     }
 
     private function picked($role, $action, $resource, $row)

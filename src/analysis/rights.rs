@@ -68,7 +68,7 @@ impl<'s> Rights<'s> {
         let others = self.schema.rules_on_records(self.rules.action(), self.rules.resource());
         let mut shared = BTreeSet::new();
         for other in others.iter().filter(|other| other.role != self.rules.role) {
-            let is_shared = |own: &&Rc<Policy>| own.could_grant() && other.policies.iter().any(|policy| policy.is(own));
+            let is_shared = |own: &&Rc<Policy>| own.could_grant() && other.has(own);
             let name = || String::from_utf8_lossy(&other.role).into_owned();
             shared.extend(self.policies().iter().filter(is_shared).map(|policy| (name(), policy.role.text())));
         }

@@ -53,17 +53,13 @@ impl Destination {
     pub fn out_of_reach(all: &[Self], policy: &Policy, roles: &DecidingRoles<'_>) -> Option<String> {
         let is_held = |holdings: &[Holding], rules: &Rules| holdings.iter().any(|it| Some(it.rank) == rules.rank);
         let is_reached =
-            |place: &&Self| roles.on_records().iter().any(|it| has(it, policy) && is_held(&place.holdings, it));
+            |place: &&Self| roles.on_records().iter().any(|it| it.has(policy) && is_held(&place.holdings, it));
         let lacking = all.iter().find(|place| !is_reached(place)).filter(|_| !is_own(policy, roles))?;
         Some(format!("the user holds no role with this policy on {}", lacking.name))
     }
 }
 
-fn has(rules: &Rules, policy: &Policy) -> bool {
-    rules.policies.iter().any(|known| known.is(policy))
-}
-
 /// Whether it belongs to a role that the user has everywhere.
 pub(crate) fn is_own(policy: &Policy, roles: &DecidingRoles<'_>) -> bool {
-    roles.granting.iter().any(|rules| has(rules, policy))
+    roles.granting.iter().any(|rules| rules.has(policy))
 }

@@ -20,6 +20,8 @@ use std::rc::Rc;
 
 pub struct Rules {
     pub policies: Box<[Rc<Policy>]>,
+    /// Of a role with `on`, its further policies, which are never tried since an earlier one takes every record.
+    pub shadowed: Box<[Rc<Policy>]>,
     /// For each other resource of a lineage on which the role has a ban, its policies up to the last ban.
     pub parents: Box<[Box<[Rc<Policy>]>]>,
     pub require: Box<[Rc<Condition>]>,
@@ -137,6 +139,12 @@ impl Declarations<'_> {
         let has_policies = is_held && !action.bytes.is_empty() && !own.is_empty();
         let roles = found.filter(|_| has_policies).map(|(_, role)| self.roles.lineage(role)).unwrap_or_default();
         let mut policies = reachable(policies_for(&roles, action.bytes, name));
+        let shadowed = match found {
+            Some((_, role)) if !role.on.is_empty() => {
+                policies_for(&roles, action.bytes, name).skip(policies.len()).cloned().collect()
+            }
+            _ => Box::default(),
+        };
         declared.iter().for_each(|declared| self.show_relations_as_sub_objects(&mut policies, declared));
         let parents: Box<[_]> = parent_resources(resource.bytes)
             .filter_map(|parent| up_to_last_ban(&roles, action.bytes, parent))
@@ -157,6 +165,7 @@ impl Declarations<'_> {
             total_ban: total_ban(&policies).or_else(|| parents.iter().find_map(|parent| total_ban(parent))),
             candidate: policies.iter().find(|policy| policy.could_grant()).cloned(),
             policies: policies.into(),
+            shadowed,
             is_relational,
             has_delegation,
             upward,
@@ -211,6 +220,11 @@ pub fn is_creation(action: &[u8]) -> bool {
 }
 
 impl Rules {
+    /// Whether the policy belongs to the role, as its own or by inheritance.
+    pub fn has(&self, policy: &Policy) -> bool {
+        self.policies.iter().chain(&self.shadowed).any(|known| known.is(policy))
+    }
+
     /// By the role itself, or by one that is held on a record.
     pub fn could_grant(&self) -> bool {
         self.candidate.is_some() || !self.on_records.is_empty()
