@@ -257,6 +257,18 @@ final class NumbersTest extends AnswersCase
         }
     }
 
+    public function testADayBesideATimeIsItsMidnight()
+    {
+        Server::reset(
+            'CREATE TABLE docs (id INT PRIMARY KEY, day DATE)',
+            "INSERT INTO docs VALUES (1, '2020-03-08')",
+            'CREATE TABLE shifts (starts TIME)',
+            "INSERT INTO shifts VALUES ('00:00:07')",
+        );
+        $this->assertGranted([], 'SELECT 1 FROM shifts WHERE starts < $resource.day');
+        $this->assertGranted([1], 'SELECT 1 FROM shifts WHERE starts > $resource.day');
+    }
+
     public function testAZeroDateIsNeitherNullNorADate()
     {
         Server::reset(

@@ -117,6 +117,15 @@ final class TextTest extends AnswersCase
         $this->assertGranted([1], '!(SELECT 1 FROM names WHERE old = $resource.name)');
         $this->assertGranted([3], 'SELECT 1 FROM names WHERE short = $resource.name');
         $this->assertGranted([1, 2], '!(SELECT 1 FROM names WHERE short = $resource.name)');
+
+        $pdo = Server::pdo();
+        $pdo->exec("SET sql_mode = 'STRICT_ALL_TABLES'");
+        foreach (['old', 'short'] as $column) {
+            $grant = P::member([P::allow("SELECT 1 FROM names WHERE $column = \$resource.name")], $pdo);
+            $where = $grant->where(P::USER, $grant->mayAccess('member', 'read', 'Article'), 'docs');
+            ($update = $pdo->prepare("UPDATE docs SET id = id + 10 WHERE $where->sql"))->execute($where->params);
+            $this->assertSame(1, $update->rowCount(), $column);
+        }
     }
 
     public function testALatin1ConnectionGetsTheSameAnswers()

@@ -62,6 +62,20 @@ impl Collation {
         }
     }
 
+    /// A pattern for a character that its set lacks, for the sets that `holds` knows.
+    pub fn foreign_character(&self) -> Option<String> {
+        let own = match self.charset() {
+            "utf8" | "utf8mb3" | "ucs2" => r"\x{80}-\x{ffff}".into(),
+            "latin1" => {
+                let extras = WINDOWS_EXTRAS.chars().map(|c| format!(r"\x{{{:x}}}", u32::from(c)));
+                extras.fold(String::from(r"\x{a0}-\x{ff}"), |all, one| all + &one)
+            }
+            "ascii" => String::new(),
+            _ => return None,
+        };
+        Some(format!(r"(?-i)[^\x{{0}}-\x{{7f}}{own}]"))
+    }
+
     /// The value in its character set, with a column's say in which collation a comparison takes.
     pub fn convert(&self, value: &Query) -> Query {
         sql!("CONVERT(", value, " USING ", self.charset(), ")")

@@ -151,8 +151,15 @@ impl StandIn {
         };
         // A character that the other set lacks would become `?`.
         if own.is_some_and(|own| own != target.charset()) && !target.has_every_character() {
-            let bytes = |text: &Query| as_bytes(&sql!("CONVERT(", text, " USING utf8mb4)"), Dialect::MySql);
-            this = this.guarded(sql!(bytes(&target.convert(&text)), " = ", bytes(&text)));
+            let whole = |text: &Query| sql!("CONVERT(", text, " USING utf8mb4)");
+            let bytes = |text: &Query| as_bytes(&whole(text), Dialect::MySql);
+            let survives = match target.foreign_character() {
+                // Trying the conversion would warn, which is an error in a strict UPDATE.
+                Some(pattern) => sql!(whole(&text), " NOT REGEXP ", Query::text(pattern)),
+                None => sql!(bytes(&target.convert(&text)), " = ", bytes(&text)),
+            };
+            text = sql!("IF(", survives, ", ", text, ", NULL)");
+            this = this.guarded(survives);
         }
         let value = if wanted.is_some() { target.impose(&text) } else { target.convert(&text) };
         Ok(Some(this.of_type(value, ColumnType::Encoded)))
@@ -181,7 +188,7 @@ impl StandIn {
             (Expected::Date, _) => self.date(dates)?,
             (Expected::Time, ColumnType::Time) => Some(self),
             (Expected::Time, _) if self.is_text() => return self.unsuited("a time"),
-            (Expected::Time, _) => self.date(dates)?.map(|date| date.cast(&Cast::Time)),
+            (Expected::Time, _) => self.date(dates)?.map(|date| date.cast(&Cast::DateTime).cast(&Cast::Time)),
             (Expected::Address(address), ColumnType::Address(own)) if address == own => Some(self),
             (Expected::Address(Address::Uuid), _) => self.is_text().then(|| {
                 let (text, is_uuid) = (self.characters().readable(), self.characters().matches(UUID));
@@ -319,7 +326,9 @@ mod tests {
         let same_set = stand_in("varchar(9)", None, &text("utf8mb4_bin")).unwrap();
         assert_eq!(same_set, ["CONVERT(c USING utf8mb4) COLLATE utf8mb4_bin"]);
         let smaller_set = stand_in("varchar(9)", None, &text("latin1_bin")).unwrap();
-        assert!(matches!(&smaller_set[..], [guard, _] if guard.contains("CONVERT(CONVERT(c USING latin1)")));
+        assert!(matches!(&smaller_set[..], [guard, _] if guard.contains("NOT REGEXP")));
+        let rare_set = stand_in("varchar(9)", None, &text("greek_bin")).unwrap();
+        assert!(matches!(&rare_set[..], [guard, _] if guard.contains("CONVERT(CONVERT(c USING greek)")));
     }
 
     #[test]
