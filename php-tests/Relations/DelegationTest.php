@@ -9,6 +9,7 @@ use Grant\DeniedException;
 use Grant\InputException;
 use Grant\Tests\Support\Policies as P;
 use PHPUnit\Framework\Attributes\DataProvider;
+use PHPUnit\Framework\Attributes\Group;
 
 /** `can()` in a condition. */
 final class DelegationTest extends LibraryCase
@@ -49,8 +50,12 @@ final class DelegationTest extends LibraryCase
         $this->insert('shelves', array_map($shelf, range(0, $length)));
     }
 
-    /** @dataProvider databases */
+    /**
+     * @dataProvider databases
+     * @group heavy
+     */
     #[DataProvider('databases')]
+    #[Group('heavy')]
     public function testAChainOf256IsExact($onServer)
     {
         $this->open($onServer);

@@ -8,6 +8,7 @@ use Grant;
 use Grant\Tests\Support\Policies as P;
 use Grant\Tests\Support\Server;
 use PHPUnit\Framework\Attributes\DataProviderExternal;
+use PHPUnit\Framework\Attributes\Group;
 use PHPUnit\Framework\TestCase;
 
 /** A new instance starts from the types that its worker last found. Each test's column has a name of its own. */
@@ -75,6 +76,8 @@ final class GuessedTypesTest extends TestCase
         }
     }
 
+    /** @group heavy */
+    #[Group('heavy')]
     public function testTheTypesOfAnEarlierTableChangeNoAnswer()
     {
         [$pdo, $resources] = [self::boxes(), ['Yes', 'No', 'Box', 'Toy']];
