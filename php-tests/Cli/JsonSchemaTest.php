@@ -36,7 +36,14 @@ final class JsonSchemaTest extends TestCase
     private const MORE_VALUES = [
         'action' => ['"*"', '"READ, a:b-c.d_e,"', '"a b"', '"a__b"', '"é"', '","', '["read", "a, b", ""]', '["a b"]'],
         'amount' => ['"5"', '" 05 "', '"-1"', '"0"', '"-2"', '"5.0"', '"five"'],
-        'require' => ['{"*": 1}', '{"*": null}', '{"R": ""}', '{"R": {"read, a": "any"}}', '{"R": {"read": 1}}', '{"R": []}'],
+        'require' => [
+            '{"*": 1}',
+            '{"*": null}',
+            '{"R": ""}',
+            '{"R": {"read, a": "any"}}',
+            '{"R": {"read": 1}}',
+            '{"R": []}',
+        ],
         'define' => ['{"e($a)": "any"}', '{"e": 1}', '{"e": null}'],
         'columns' => ['{"a": "b"}', '{"a": ""}', '{"a": 1}'],
         'only' => ['{"a": null, "b": 1, "c": "", "d": true}', '{"a": 1.5}', '{"a": [1]}'],

@@ -86,7 +86,8 @@ final class RelationsDiffTest extends CommandTestCase
                 ['viewer update Task require'],
             ],
             'a renamed variable' => [[$definition => 'some($it in $resource.labels, $name = $it.name)'], [], []],
-            'a wider body' => [[$definition => 'some($l in $resource.labels, $l.name = $name | $l.x = 1)'], $labelled, []],
+            'a wider body'
+                => [[$definition => 'some($l in $resource.labels, $l.name = $name | $l.x = 1)'], $labelled, []],
             'fewer links' => [["$labels/if" => ['active' => true]], [], $labelled],
             'fewer labels' => [['resources/Label/only' => ['hidden' => 0]], [], $labelled],
             'swapped ends' => [["$labels/by" => 'label_id', "$labels/to" => 'task_id'], $labelled, $labelled],
@@ -149,7 +150,10 @@ final class RelationsDiffTest extends CommandTestCase
         $with = fn ($fields) => $this->tracker([
             'accesscontrol/1/grant/1' => ['resource' => 'Bug', 'policies' => [P::allow('any', $fields)]],
         ]);
-        $this->assertStringContainsString('`viewer` grants more on it', $this->text(1, 'diff', $with('id'), $with('*')));
+        $this->assertStringContainsString(
+            '`viewer` grants more on it',
+            $this->text(1, 'diff', $with('id'), $with('*')),
+        );
         $this->text(0, 'diff', $with('id, title'), $with('id'));
     }
 }
