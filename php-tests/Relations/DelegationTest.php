@@ -65,8 +65,12 @@ final class DelegationTest extends LibraryCase
         $this->assertGrants(range(1000, 1256), $this->load([], self::staff()), 'Shelf', $keeper);
     }
 
-    /** @dataProvider databases */
+    /**
+     * @dataProvider databases
+     * @group heavy
+     */
     #[DataProvider('databases')]
+    #[Group('heavy')]
     public function testAChainPastTheLimitGrantsNoStranger($onServer)
     {
         $this->open($onServer);
