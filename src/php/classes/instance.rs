@@ -197,7 +197,7 @@ impl Instance {
     #[inline(always)]
     pub fn rules(&self, [role, action, resource]: [&Val; 3]) -> Option<Rc<Rules>> {
         self.with_recent(action, resource, |recent| match &recent.last {
-            Some((last, rules)) if last.address() == role.address() && role.as_bytes().is_some() => Some(rules.clone()),
+            Some((last, rules)) if role.as_bytes().is_some() && last.address() == role.address() => Some(rules.clone()),
             _ => recent.look_up(role),
         })
     }
