@@ -120,6 +120,17 @@ final class LaravelScopeTest extends BoardsCase
         $this->assertSame(['Rye', 'Oats', 'Teff', 'Rice'], $this->titles());
     }
 
+    public function testAQueryInACircleOfGarbageIsFreedByOneCollection()
+    {
+        $circle = (object) ['query' => $this->widened()->withoutGlobalScopes()];
+        $circle->self = $circle;
+        $this->assertCount(2, $circle->query->get());
+        $parts = array_map(WeakReference::create(...), [$circle->query, $circle->query->getQuery()]);
+        unset($circle);
+        gc_collect_cycles();
+        $this->assertSame([null, null], array_map(fn ($part) => $part->get(), $parts));
+    }
+
     public function testARelationsSubqueryStaysConfinedWithoutItsScopes()
     {
         $cards = fn ($query) => $query->grantedTo($this->me)->orWhere('id', '>', 0)->withoutGlobalScopes();

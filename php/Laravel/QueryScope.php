@@ -71,12 +71,24 @@ final class QueryScope
     {
         // It comes back if withoutGlobalScopes() drops it.
         $again = new OnRelease($builder, static function (Builder $bare) use ($clause): void {
-            self::guardSubqueries($bare, $clause);
+            if (self::isRunning($bare)) {
+                self::guardSubqueries($bare, $clause);
+            }
         });
         $scope = static function (Builder $last) use ($clause, $again): void {
             self::reconfine($last->getQuery(), $clause);
         };
         $builder->withGlobalScope('grant ' . spl_object_id($clause), $scope);
+    }
+
+    /**
+     * Whether one of its methods has dropped a hook. The garbage collector drops them too, and a new hook would then
+     * write to the builder while that is being freed.
+     */
+    private static function isRunning(object $builder): bool
+    {
+        $callers = debug_backtrace(DEBUG_BACKTRACE_PROVIDE_OBJECT | DEBUG_BACKTRACE_IGNORE_ARGS, 8);
+        return in_array($builder, array_column($callers, 'object'), true);
     }
 
     /** An orWhere() may have come after the clause, and another scope may have grouped the two. */
