@@ -87,6 +87,7 @@ final class QueryScope
      */
     private static function isRunning(object $builder): bool
     {
+        /** @var list<array{object?: object}> $callers */
         $callers = debug_backtrace(DEBUG_BACKTRACE_PROVIDE_OBJECT | DEBUG_BACKTRACE_IGNORE_ARGS, 8);
         return in_array($builder, array_column($callers, 'object'), true);
     }
