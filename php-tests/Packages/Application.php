@@ -37,6 +37,8 @@ final class Application
         $plain = ['GIT_CONFIG_GLOBAL' => '/dev/null', 'GIT_DIR' => null, 'GIT_INDEX_FILE' => null];
         $shell->run(['git', 'init', '--bare', '--initial-branch=main', 'repository'], $plain);
         $git = ['git', "--git-dir=$shell->path/repository", '--work-tree=' . Shell::checkout()];
+        // Repacking in the background would take files from under Composer's clone.
+        array_push($git, '-c', 'maintenance.auto=false', '-c', 'gc.auto=0');
         $shell->run([...$git, 'add', '--all'], $plain);
         $shell->run([...$git, '-c', 'user.name=test', '-c', 'user.email=', 'commit', '--message=Snapshot'], $plain);
     }
